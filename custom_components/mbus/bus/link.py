@@ -1,0 +1,206 @@
+"""One request and its answer, timed as EN 13757-2 prescribes."""
+
+import asyncio
+from collections import deque
+from enum import StrEnum
+import logging
+from typing import NamedTuple
+
+from serialx import Parity
+
+from ..protocol.frame import MAX_FRAME, Frame
+from ..protocol.stream import FrameStream
+from ..protocol.telegram import LAYOUTS, Content
+from .device import is_remote
+from .port import Port
+
+_LOGGER = logging.getLogger(__name__)
+
+_BITS_PER_BYTE = 11
+_ANSWER_BITS, _ANSWER_EXTRA = 330, 0.05
+_QUIET_BITS = 33
+# USB adapters pass bytes on in batches, commonly every 16 ms.
+_ADAPTER_LATENCY = 0.02
+_PAUSE_WITHIN_FRAME = 0.25
+_PATIENCE = 1.5
+_MAX_DELAY = 3.0
+_MAX_RECEIVED = 4 * MAX_FRAME
+_WAKE_UP_TIME = 2.2
+_WAKE_UP_PAUSE_BITS = 180
+_STAYS_AWAKE = 2.0
+_WAKE_UP_ZEROS = bytes(240)
+
+
+class WakeUp(StrEnum):
+    """How a sleeping optical port is woken."""
+
+    NONE = "none"
+    ALTERNATING = "alternating"
+    ZEROS = "zeros"
+
+
+class Reply(NamedTuple):
+    """What came back. Without a frame, `heard` tells noise from silence."""
+
+    frame: Frame | None
+    heard: bool
+
+
+class Link:
+    """Sends a frame and waits just as long as the answer can take.
+
+    The delay that a gateway adds is learned from the acknowledgements.
+    """
+
+    def __init__(
+        self, device: str, wake_up: WakeUp = WakeUp.NONE, min_delay: float = 0
+    ) -> None:
+        """Prepare the link. `min_delay` is allowed however fast answers have been."""
+        self.port = Port(device)
+        self.baudrate = 2400
+        self.last_heard = 0.0
+        self.heard_dlms = False
+        self._wake_up = wake_up
+        self._woken = 0.0
+        self._min_delay = min_delay
+        self._delays: deque[float] = deque(maxlen=16)
+        self._unanswered: tuple[Frame, float] | None = None
+        self._loop = asyncio.get_running_loop()
+
+    @property
+    def delay(self) -> float:
+        """Return the time allowed on top of the standard's."""
+        learned = 1.25 * max(self._delays, default=0)
+        return max(self._min_delay, learned) + _ADAPTER_LATENCY
+
+    @property
+    def knows_delay(self) -> bool:
+        """Return whether any answer has shown how slow the path is."""
+        return bool(self._delays)
+
+    def _wire_time(self, size: int) -> float:
+        return size * _BITS_PER_BYTE / self.baudrate
+
+    @property
+    def _answer_time(self) -> float:
+        return _ANSWER_BITS / self.baudrate + _ANSWER_EXTRA
+
+    async def exchange(
+        self,
+        request: Frame,
+        *,
+        data: bool = False,
+        patient: bool = False,
+        alone: bool = False,
+    ) -> Reply:
+        """Send a request once and return the acknowledgement, or with `data` a frame.
+
+        `patient` allows for a delay that has not been learned yet. `alone` listens on
+        after the answer, and rejects it if a second meter is heard.
+        """
+        preamble = await self._wake()
+        await self.port.prepare(self.baudrate)
+        await asyncio.sleep(self.last_heard + self._wire_time(1) - self._loop.time())
+        raw = bytes(request)
+        self.port.write(preamble + raw)
+        sent = self._loop.time() + self._wire_time(len(preamble + raw))
+        window = sent + self._answer_time + self.delay + _PATIENCE * patient
+        reply = await self._receive(FrameStream(echo=raw), window, data=data)
+        if alone and reply.frame:
+            until = max(sent + self._answer_time, self._loop.time() + self._quiet_time)
+            # Some converters end every answer with a break, which reads as one byte.
+            if await self._drain(until) > 1:
+                reply = Reply(None, heard=True)
+        if not data:
+            self._learn(request, sent, reply)
+        _LOGGER.debug(
+            "Control field %02X, CI %s: %s",
+            request.control,
+            request.ci and f"{request.ci:02X}",
+            reply.frame.kind if reply.frame else "noise" if reply.heard else "silence",
+        )
+        return reply
+
+    @property
+    def _quiet_time(self) -> float:
+        return _QUIET_BITS / self.baudrate + _ADAPTER_LATENCY
+
+    async def _receive(
+        self, stream: FrameStream, window: float, *, data: bool
+    ) -> Reply:
+        # Many gateways pass a frame on only once they have all of it.
+        held = self._wire_time(MAX_FRAME) if is_remote(self.port.device) else 0
+        deadline = window + held * data
+        limit = deadline + 2 * self._wire_time(MAX_FRAME) + _MAX_DELAY
+        frames: list[Frame] = []
+        received = 0
+        while received < _MAX_RECEIVED and (chunk := await self.port.read(deadline)):
+            if self._wake_up is WakeUp.ZEROS and not received:
+                chunk = chunk.lstrip(b"\0")  # the echo of the wake-up
+            received += len(chunk)
+            frames += stream.feed(chunk)
+            if answer := self._answer_in(frames, stream, data=data):
+                self.last_heard = self._loop.time()
+                return Reply(answer, heard=True)
+            if stream.missing:
+                pause = self._wire_time(stream.missing) + _PAUSE_WITHIN_FRAME
+            elif stream.skipped or frames:
+                pause = self._quiet_time
+                # An E5 may be the whole answer; a stray byte may precede a frame.
+                window += held * (data and stream.skipped in (1, 2))
+                held = 0
+            else:
+                continue  # only our echo so far
+            deadline = min(limit, max(window, self._loop.time() + pause + self.delay))
+        frames += stream.flush()
+        if not frames and not stream.skipped:
+            return Reply(None, heard=False)
+        self.last_heard = self._loop.time()
+        answer = self._answer_in(frames, stream, data=data)
+        return Reply(answer or self._answer_in(frames, stream, data=False), heard=True)
+
+    def _answer_in(
+        self, frames: list[Frame], stream: FrameStream, *, data: bool
+    ) -> Frame | None:
+        for frame in frames:
+            layout = LAYOUTS.get(frame.ci) if frame.ci is not None else None
+            self.heard_dlms |= layout is not None and layout.content is Content.DLMS
+            if frame.control is None:
+                # Noise has E5 bytes too. One stray byte is what converters do.
+                if not data and stream.skipped <= 1:
+                    return frame
+            elif data and not frame.is_request:
+                return frame
+        return None
+
+    async def _drain(self, deadline: float) -> int:
+        """Wait for the line to fall quiet, and return how many bytes came."""
+        count = 0
+        while count < _MAX_RECEIVED and (chunk := await self.port.read(deadline)):
+            count += len(chunk)
+            deadline = max(deadline, self._loop.time() + self._quiet_time + self.delay)
+        return count
+
+    def _learn(self, request: Frame, sent: float, reply: Reply) -> None:
+        now = self._loop.time()
+        # The answer to a repeat may be the late answer to the first try.
+        if self._unanswered and self._unanswered[0] == request:
+            first = self._unanswered[1]
+            sent = first if now - first < _MAX_DELAY else sent
+        self._unanswered = None if reply.heard else (request, sent)
+        if reply.frame:
+            # How much of it was the meter's own time is unknown behind a gateway.
+            own = 0 if is_remote(self.port.device) else self._answer_time
+            self._delays.append(min(_MAX_DELAY, max(0, self.last_heard - sent - own)))
+
+    async def _wake(self) -> bytes:
+        """Wake an optical port, and return what must go right before the request."""
+        if self._wake_up is WakeUp.ZEROS:
+            return _WAKE_UP_ZEROS
+        idle = self._loop.time() - max(self.last_heard, self._woken)
+        if self._wake_up is WakeUp.ALTERNATING and idle > _STAYS_AWAKE:
+            await self.port.prepare(self.baudrate, Parity.NONE)
+            self.port.write(b"\x55" * round(_WAKE_UP_TIME * self.baudrate / 10))
+            await asyncio.sleep(_WAKE_UP_TIME + _WAKE_UP_PAUSE_BITS / self.baudrate)
+            self._woken = self._loop.time()
+        return b""

@@ -1,0 +1,186 @@
+"""The single questions of a scan: who answers here, and is that meter real?"""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+
+from ..protocol import requests
+from ..protocol.address import Address
+from ..protocol.frame import EVERYONE, MAX_PRIMARY, Frame
+from ..protocol.telegram import Telegram, decode_frame, sender_of
+from .errors import BusError
+from .link import Link
+from .master import Master
+from .session import TRIES, Addressing, Route
+
+_NOBODY = Address("EEEEEEEE", 0x7FFE, 0xFE, 0xFE)
+_MAX_PROBES = 20_000
+_FRUITLESS_STREAK = 12
+
+
+class Outcome(Enum):
+    """Why a probe brought no telegram."""
+
+    SILENT = auto()
+    COLLISION = auto()
+    MUTE = auto()
+    """Acknowledged, but then silent."""
+    NAMELESS = auto()
+    """A valid answer that does not say who sent it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Find:
+    """A confirmed meter, with the last telegram that it sent."""
+
+    route: Route
+    telegram: Telegram
+
+
+@dataclass(slots=True)
+class Findings:
+    """What a scan has learned so far."""
+
+    meters: dict[str, Find] = field(default_factory=dict)
+    answers: dict[str, int] = field(default_factory=dict)
+    """How many telegrams each meter has sent, for those that ration them."""
+    unreadable: set[str] = field(default_factory=set)
+    """Numbers and primary addresses at which something answers, but not usably."""
+
+
+class Prober:
+    """Asks at one baud rate. Every probe takes its own turn, so polling goes on."""
+
+    def __init__(
+        self,
+        master: Master,
+        baudrate: int,
+        findings: Findings,
+        min_gap: Callable[[Address], float],
+    ) -> None:
+        """Prepare. `min_gap` tells how long a meter must be left alone after a read."""
+        self.baudrate = baudrate
+        self.findings = findings
+        self.confirmed: set[str] = set()
+        self._master = master
+        self._min_gap = min_gap
+        self._probes = self._fruitless = 0
+
+    async def anyone_there(self) -> bool:
+        """Call everyone and wait long, which also measures a gateway's delay."""
+        calls = (
+            requests.select(Address()),
+            requests.link_reset(EVERYONE),
+            requests.link_reset(0),
+        )
+        async with self._master.turn(self.baudrate) as link:
+            for call in calls:
+                if (await link.exchange(call, patient=not link.knows_delay)).heard:
+                    await self._check_line(link, acks_are_noise=False)
+                    return True
+        return False
+
+    @staticmethod
+    async def _check_line(link: Link, *, acks_are_noise: bool) -> None:
+        """Give up if even an address that nobody has gets an answer every time."""
+        for _ in range(TRIES):
+            reply = await link.exchange(requests.select(_NOBODY))
+            if not reply.heard or (reply.frame and not acks_are_noise):
+                return
+        raise BusError(reason="noisy_line")
+
+    async def ask(
+        self, call: Frame, *, tries: int = 1, insist: bool = False
+    ) -> Telegram | Outcome:
+        """Call, then request data. With `insist`, request even if nobody confirms."""
+        self._probes += 1
+        if self._probes > _MAX_PROBES:
+            raise BusError(reason="noisy_line")
+        async with self._master.turn(self.baudrate) as link:
+            result = await self._ask(link, call, tries, insist=insist)
+            fruitless = isinstance(result, Outcome) and result is not Outcome.SILENT
+            self._fruitless = self._fruitless + 1 if fruitless else 0
+            if self._fruitless % _FRUITLESS_STREAK == _FRUITLESS_STREAK - 1:
+                await self._check_line(link, acks_are_noise=True)
+        if isinstance(result, Telegram) and result.address:
+            identity, answers = result.address.identity, self.findings.answers
+            answers[identity] = answers.get(identity, 0) + 1
+        return result
+
+    @staticmethod
+    async def _ask(
+        link: Link, call: Frame, tries: int, *, insist: bool
+    ) -> Telegram | Outcome:
+        for _ in range(tries):
+            if (ack := await link.exchange(call)).heard:
+                break
+        else:
+            if not insist:
+                return Outcome.SILENT
+        request = requests.request_data(call.address, fcb=True)
+        outcome = Outcome.MUTE if ack.frame else Outcome.SILENT
+        for _ in range(TRIES if ack.heard else 1):
+            reply = await link.exchange(request, data=True, alone=True)
+            if reply.frame and sender_of(reply.frame):
+                return decode_frame(reply.frame)
+            if reply.frame:
+                outcome = Outcome.NAMELESS
+            elif reply.heard:
+                return Outcome.COLLISION
+        return outcome
+
+    async def confirm(self, telegram: Telegram, primary: int | None = None) -> bool:
+        """Record the sender as a meter if it answers again when called alone.
+
+        A collision or a damaged frame can pass the checksum and invent a meter.
+        """
+        if (address := telegram.address) is None:
+            return False
+        if address.identity in self.confirmed:
+            return True
+        stated = telegram.frame.address
+        route = Route(address, self.baudrate, primary=primary)
+        if primary is None and stated <= MAX_PRIMARY:
+            route = replace(route, primary=stated)
+        ways = [Addressing.SECONDARY, Addressing.NUMBER]
+        ways += [Addressing.PRIMARY] * (primary is not None)
+        routes = [replace(route, addressing=way) for way in ways]
+        if gap := self._min_gap(address):
+            # It would ignore a second request now; its acknowledgement must do.
+            for route in routes:
+                if await self._acknowledges(route):
+                    return self._record(Find(route, telegram))
+            await asyncio.sleep(gap)
+        for route in routes:
+            if again := await self._answers_as_itself(route):
+                return self._record(Find(route, again))
+        return False
+
+    async def _acknowledges(self, route: Route) -> bool:
+        async with self._master.turn(self.baudrate) as link:
+            return (await link.exchange(route.call)).frame is not None
+
+    async def _answers_as_itself(self, route: Route) -> Telegram | None:
+        result = await self.ask(route.call, tries=2)
+        if result is Outcome.COLLISION:
+            result = await self.ask(route.call, tries=2)
+        if isinstance(result, Telegram) and result.address == route.address:
+            return result
+        return None
+
+    def _record(self, find: Find) -> bool:
+        identity = find.route.address.identity
+        self.confirmed.add(identity)
+        # A meter that detects the baud rate is found at each. The highest is best.
+        known = self.findings.meters.get(identity)
+        if known is None or known.route.baudrate < self.baudrate:
+            self.findings.meters[identity] = find
+        return True
+
+    def rests_at(self, primary: int) -> bool:
+        """Return whether a meter that must be left alone was found at this address."""
+        return any(
+            find.route.primary == primary and self._min_gap(find.route.address)
+            for find in self.findings.meters.values()
+        )

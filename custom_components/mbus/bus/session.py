@@ -1,0 +1,186 @@
+"""A conversation with one meter: addressing, FCB, repeats and identity checks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import partial
+
+from ..protocol import requests
+from ..protocol.address import Address
+from ..protocol.errors import FrameError
+from ..protocol.frame import Frame
+from ..protocol.telegram import Content, Telegram, decode_frame, sender_of
+from .errors import GarbledError, NoDataError, SilenceError, WrongMeterError
+from .link import Link, Reply
+
+TRIES = 3
+MAX_TELEGRAMS = 32
+DATA = (Content.RECORDS, Content.FIXED)
+
+
+class Addressing(StrEnum):
+    """How a meter is called."""
+
+    SECONDARY = "secondary"
+    NUMBER = "number"
+    PRIMARY = "primary"
+
+
+@dataclass(frozen=True, slots=True)
+class Route:
+    """Who a meter is and how to reach it."""
+
+    address: Address
+    baudrate: int
+    addressing: Addressing = Addressing.SECONDARY
+    primary: int | None = None
+
+    @property
+    def call(self) -> Frame:
+        """Return the frame that makes the meter start over and listen to us."""
+        if self.addressing is Addressing.PRIMARY and self.primary is not None:
+            return requests.link_reset(self.primary)
+        if self.addressing is Addressing.NUMBER:
+            return requests.select(Address(self.address.number))
+        return requests.select(self.address)
+
+
+@dataclass(slots=True)
+class Effort:
+    """How hard to try, and how often a request had to be repeated."""
+
+    max_repeats: int = 100
+    expect_silence: bool = False
+    repeats: int = 0
+
+    def allows_repeat(self) -> bool:
+        """Count one more repeat, if there is room for it."""
+        allowed = self.repeats < self.max_repeats
+        self.repeats += allowed
+        return allowed
+
+
+class Session:
+    """Talks to one meter while the master's lock is held."""
+
+    def __init__(
+        self, link: Link, route: Route, effort: Effort, key: bytes | None = None
+    ) -> None:
+        """Prepare; nothing is sent before `start`."""
+        self.link = link
+        self.route = route
+        self._effort = effort
+        self._key = key
+        self._request_fcb = self._send_fcb = True
+        self._identified = False
+
+    async def start(self) -> None:
+        """Call the meter, which makes it start at its first telegram."""
+        self.link.baudrate = self.route.baudrate
+        self._request_fcb = self._send_fcb = True
+        self._identified = False
+        # A garbled acknowledgement will do: the answer that follows names its sender.
+        call = partial(self._repeat, done=lambda reply: reply.heard)
+        tries = 1 if self._effort.expect_silence else TRIES
+        if (await call(self.route.call, tries=tries)).heard:
+            return
+        # A firmware update changes the version, which is part of the full address.
+        by_number = replace(self.route, addressing=Addressing.NUMBER)
+        if (
+            self.route.addressing is not Addressing.SECONDARY
+            or not self._effort.allows_repeat()
+            or not (await call(by_number.call, tries=1)).heard
+        ):
+            raise SilenceError
+        self.route = by_number
+
+    @property
+    def _target(self) -> int:
+        return self.route.call.address
+
+    async def _repeat(
+        self,
+        frame: Frame,
+        done: Callable[[Reply], object],
+        *,
+        data: bool = False,
+        tries: int = TRIES,
+    ) -> Reply:
+        """Send a frame until the reply will do. Return the most telling reply."""
+        best = Reply(None, heard=False)
+        for attempt in range(tries):
+            if attempt and not self._effort.allows_repeat():
+                break
+            patient = attempt == TRIES - 1 or not self.link.knows_delay
+            reply = await self.link.exchange(frame, data=data, patient=patient)
+            if done(reply):
+                return reply
+            if reply.frame or (reply.heard and not best.frame):
+                best = reply
+        return best
+
+    async def send(self, ci: int, data: bytes = b"") -> None:
+        """Send user data and wait for the acknowledgement."""
+        frame = requests.send_data(self._target, ci, data, fcb=self._send_fcb)
+        _frame_of(await self._repeat(frame, lambda reply: reply.frame))
+        self._send_fcb = not self._send_fcb
+
+    async def request(self) -> Telegram:
+        """Return the meter's next telegram."""
+        request = requests.request_data(self._target, fcb=self._request_fcb)
+        reply = await self._repeat(request, self._is_ours, data=True)
+        self._request_fcb = not self._request_fcb
+        try:
+            telegram = self._decode(_frame_of(reply))
+        except FrameError as error:
+            raise GarbledError(str(error)) from error
+        if telegram.address and not self._is_ours(reply):
+            raise WrongMeterError(telegram.address.identity)
+        if telegram.content not in DATA:
+            raise NoDataError(telegram.application_error or telegram.content)
+        # A later telegram may leave the header out. The first must say who sends it.
+        if not telegram.address and not self._identified:
+            raise NoDataError("no header")
+        self._identified = True
+        return telegram
+
+    def _decode(self, frame: Frame) -> Telegram:
+        return decode_frame(frame, key=self._key, sender=self.route.address)
+
+    def _is_ours(self, reply: Reply) -> bool:
+        """Return whether a repeat of the request could bring nothing better."""
+        if reply.frame is None:
+            return False
+        if reply.frame.control is None:  # "no more data", or a late acknowledgement
+            return self._identified
+        sender = sender_of(reply.frame)
+        return sender is None or sender.identity == self.route.address.identity
+
+    async def read(self, limit: int = MAX_TELEGRAMS) -> list[Telegram]:
+        """Return the first telegram and those that follow it, as far as they come."""
+        telegrams = [await self.request()]
+        layouts = {_layout(telegrams[0])}
+        while len(telegrams) < limit and telegrams[-1].body.more_follows:
+            try:
+                telegram = await self.request()
+            except SilenceError:
+                await self.start()  # raises if it is the gateway that fell silent
+                break
+            except GarbledError, NoDataError, WrongMeterError:
+                break
+            # Some meters announce more for ever. Values move, so compare headers.
+            if _layout(telegram) in layouts:
+                break
+            layouts.add(_layout(telegram))
+            telegrams.append(telegram)
+        return telegrams
+
+
+def _frame_of(reply: Reply) -> Frame:
+    if reply.frame is None:
+        raise GarbledError if reply.heard else SilenceError
+    return reply.frame
+
+
+def _layout(telegram: Telegram) -> tuple[bytes, ...]:
+    return tuple(record.header.raw for record in telegram.records)

@@ -1,0 +1,161 @@
+"""One data record: its header, and its value to and from bytes."""
+
+from dataclasses import dataclass
+from datetime import date, time
+from decimal import Decimal
+from enum import Enum, IntEnum, StrEnum, auto
+from typing import Any, NamedTuple
+
+from .codes import Kind
+from .dates import Moment, decode_moment
+from .meaning import Meaning
+from .numbers import decode_bcd, decode_float, scale
+
+type Value = int | float | str | bytes | Moment | None
+
+
+class Function(StrEnum):
+    """The function field, in the order of its codes."""
+
+    INSTANTANEOUS = "instantaneous"
+    MAXIMUM = "maximum"
+    MINIMUM = "minimum"
+    ERROR = "error"
+
+
+class Field(IntEnum):
+    """The data field: the low four bits of a DIF."""
+
+    NONE = 0
+    INT8 = 1
+    INT16 = 2
+    INT24 = 3
+    INT32 = 4
+    FLOAT = 5
+    INT48 = 6
+    INT64 = 7
+    SELECTION = 8
+    BCD2 = 9
+    BCD4 = 10
+    BCD6 = 11
+    BCD8 = 12
+    VARIABLE = 13
+    BCD12 = 14
+
+
+class Coding(Enum):
+    """How data bytes spell a value."""
+
+    BINARY = auto()
+    BCD = auto()
+    NEGATIVE_BCD = auto()
+    FLOAT = auto()
+    TEXT = auto()
+
+
+type Format = tuple[Coding, int]
+
+FIELDS: dict[int, Format] = {
+    **{n: (Coding.BINARY, n) for n in (0, 1, 2, 3, 4, 6)},
+    Field.FLOAT: (Coding.FLOAT, 4),
+    Field.INT64: (Coding.BINARY, 8),
+    Field.SELECTION: (Coding.BINARY, 0),
+    **{Field.SELECTION + n: (Coding.BCD, n) for n in (1, 2, 3, 4, 6)},
+}
+LVARS: dict[int, Format] = {
+    **{n: (Coding.TEXT, n) for n in range(0xC0)},
+    **{0xC0 + n: (Coding.BCD, n) for n in range(10)},
+    **{0xD0 + n: (Coding.NEGATIVE_BCD, n) for n in range(10)},
+    **{0xE0 + n: (Coding.BINARY, n) for n in range(16)},
+    **{0xF0 + n: (Coding.BINARY, 16 + 4 * n) for n in range(5)},
+    0xF5: (Coding.BINARY, 48),
+    0xF6: (Coding.BINARY, 64),
+}
+_LONGEST_INTEGER = 8
+
+
+@dataclass(frozen=True, slots=True)
+class RecordHeader:
+    """What a record says about its value."""
+
+    raw: bytes
+    field: Field
+    meaning: Meaning
+    function: Function = Function.INSTANTANEOUS
+    storage: int = 0
+    tariff: int = 0
+    subunit: int = 0
+
+    def __hash__(self) -> int:
+        """Hash cheaply: headers are the keys of caches on every read."""
+        return hash(self.raw)
+
+
+class Record(NamedTuple):
+    """A value with its header. `data` is low byte first, without the LVAR byte."""
+
+    header: RecordHeader
+    coding: Coding
+    data: bytes
+    value: Value
+
+    @property
+    def unit(self) -> str | None:
+        """Return the unit, which only a number has."""
+        meaning = self.header.meaning
+        return None if isinstance(self.value, str | bytes) else meaning.unit
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the record in types that JSON has."""
+        header, value = self.header, self.value
+        if isinstance(value, date | time):
+            value = value.isoformat()
+        elif isinstance(value, bytes):
+            value = value.hex().upper()
+        private = header.meaning.private
+        return {
+            "quantity": header.meaning.quantity,
+            "qualifiers": list(header.meaning.qualifiers),
+            "manufacturer_codes": None if private is None else private.hex().upper(),
+            "function": header.function.value,
+            "storage": header.storage,
+            "tariff": header.tariff,
+            "subunit": header.subunit,
+            "value": value,
+            "unit": self.unit,
+            "error": header.meaning.error,
+        }
+
+
+def decode_value(header: RecordHeader, coding: Coding, data: bytes) -> Value:
+    """Return the value of a record, or None if it holds no valid one."""
+    meaning = header.meaning
+    if meaning.error is not None:
+        return None
+    if meaning.kind is Kind.BYTES:
+        return data
+    if meaning.kind is Kind.MOMENT:
+        # Variable length means type M, whose layout we have no source for.
+        known = coding is Coding.BINARY and header.field is not Field.VARIABLE
+        return decode_moment(data) if known else None
+    if coding is Coding.TEXT:
+        return data[::-1].decode("latin-1")
+    if coding is Coding.BINARY and len(data) > _LONGEST_INTEGER:
+        return data
+    number = _number(meaning.kind, coding, data) if data else None
+    return None if number is None else scale(number, meaning.factor, meaning.exponent)
+
+
+def _number(kind: Kind, coding: Coding, data: bytes) -> int | Decimal | None:
+    if coding is Coding.FLOAT:
+        return decode_float(data)
+    if coding is not Coding.BINARY:
+        number = decode_bcd(data)
+        return -abs(number) if number and coding is Coding.NEGATIVE_BCD else number
+    bits = 8 * len(data)
+    number = int.from_bytes(data, "little", signed=kind in (Kind.SIGNED, Kind.OPAQUE))
+    if kind is Kind.SIGNED and number == -(1 << bits - 1):
+        return None
+    if kind in (Kind.UNSIGNED, Kind.IDENTIFIER) and number == (1 << bits) - 1:
+        return None
+    return number
