@@ -5,9 +5,10 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 
 from .device import is_remote
+from .effort import Effort
 from .errors import PortError, SilenceError
 from .link import Link
-from .session import Effort, Route, Session
+from .session import Route, Session
 
 _DEAD_LINE = 60.0
 

@@ -1,7 +1,7 @@
-"""The single questions of a scan: who answers here, and is that meter real?"""
+"""The single questions of a scan: who answers here, and whether that meter is real."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
@@ -14,9 +14,21 @@ from .link import Link
 from .master import Master
 from .session import TRIES, Addressing, Route
 
+MEDIA = range(0x40)
 _NOBODY = Address("EEEEEEEE", 0x7FFE, 0xFE, 0xFE)
 _MAX_PROBES = 20_000
 _FRUITLESS_STREAK = 12
+
+type Resting = Mapping[Address, int]
+"""Masks of meters that ignore requests after a read, and for how many seconds."""
+
+
+def rest_of(address: Address, resting: Resting) -> int:
+    """Return for how long this meter ignores requests after a read."""
+    fits = address.manufacturer_code is not None
+    return max(
+        (t for mask, t in resting.items() if fits and mask.selects(address)), default=0
+    )
 
 
 class Outcome(Enum):
@@ -36,6 +48,8 @@ class Find:
 
     route: Route
     telegram: Telegram
+    answers: int = 0
+    """How many telegrams the scan took from it, for meters that ration them."""
 
 
 @dataclass(slots=True)
@@ -44,7 +58,6 @@ class Findings:
 
     meters: dict[str, Find] = field(default_factory=dict)
     answers: dict[str, int] = field(default_factory=dict)
-    """How many telegrams each meter has sent, for those that ration them."""
     unreadable: set[str] = field(default_factory=set)
     """Numbers and primary addresses at which something answers, but not usably."""
 
@@ -57,15 +70,19 @@ class Prober:
         master: Master,
         baudrate: int,
         findings: Findings,
-        min_gap: Callable[[Address], float],
+        resting: Resting,
     ) -> None:
-        """Prepare. `min_gap` tells how long a meter must be left alone after a read."""
+        """Prepare."""
         self.baudrate = baudrate
         self.findings = findings
         self.confirmed: set[str] = set()
         self._master = master
-        self._min_gap = min_gap
+        self.resting = resting
+        self.longest_rest = max(resting.values(), default=0)
         self._probes = self._fruitless = 0
+
+    def _min_gap(self, address: Address) -> int:
+        return rest_of(address, self.resting)
 
     async def anyone_there(self) -> bool:
         """Call everyone and wait long, which also measures a gateway's delay."""
@@ -154,7 +171,21 @@ class Prober:
             await asyncio.sleep(gap)
         for route in routes:
             if again := await self._answers_as_itself(route):
+                if route.addressing is Addressing.NUMBER and await self._is_blend(
+                    route
+                ):
+                    return False
                 return self._record(Find(route, again))
+        return False
+
+    async def _is_blend(self, route: Route) -> bool:
+        """Return whether two meters with one number add up to this address."""
+        medium = route.address.medium or 0
+        for other in MEDIA:
+            if other != medium == other & medium:
+                address = Address(route.address.number, medium=other)
+                if await self._acknowledges(Route(address, self.baudrate)):
+                    return True
         return False
 
     async def _acknowledges(self, route: Route) -> bool:
@@ -177,6 +208,11 @@ class Prober:
         if known is None or known.route.baudrate < self.baudrate:
             self.findings.meters[identity] = find
         return True
+
+    def rests_in(self, mask: Address) -> bool:
+        """Return whether a meter that must be left alone was found under this mask."""
+        addresses = (find.route.address for find in self.findings.meters.values())
+        return any(mask.selects(a) and self._min_gap(a) for a in addresses)
 
     def rests_at(self, primary: int) -> bool:
         """Return whether a meter that must be left alone was found at this address."""

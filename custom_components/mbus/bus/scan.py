@@ -1,7 +1,7 @@
 """Find the meters on a bus. A scan only reads."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from ..protocol import requests
@@ -11,7 +11,7 @@ from ..protocol.telegram import Telegram
 from .device import has_line_settings
 from .errors import BusError
 from .master import Master
-from .probe import Findings, Outcome, Prober
+from .probe import Findings, Outcome, Prober, Resting
 from .search import Search
 from .session import TRIES
 
@@ -46,17 +46,17 @@ class Scan:
         self,
         master: Master,
         plan: Plan,
-        min_gap: Callable[[Address], float],
-        on_progress: Callable[[], None],
+        resting: Resting,
+        on_progress: Callable[[float], None],
     ) -> None:
-        """Prepare. `min_gap` tells how long a meter must be left alone after a read."""
+        """Prepare. `on_progress` is told the share of the work that is done."""
         self.findings = Findings()
         self.baudrate = plan.baudrate
         self.progress = 0.0
         """The share of the work done at the current baud rate."""
         self._master = master
         self._plan = plan
-        self._min_gap = min_gap
+        self._resting = resting
         self._on_progress = on_progress
 
     async def run(self) -> Findings:
@@ -73,7 +73,10 @@ class Scan:
             if link.heard_dlms:
                 raise BusError(reason="dlms") from error
             raise
-        if self.findings.meters:
+        meters, answers = self.findings.meters, self.findings.answers
+        for identity, find in meters.items():
+            meters[identity] = replace(find, answers=answers[identity])
+        if meters:
             return self.findings
         if link.heard_dlms:
             raise BusError(reason="dlms")
@@ -83,14 +86,14 @@ class Scan:
 
     def _advance(self, share: float) -> None:
         self.progress = min(1.0, self.progress + share)
-        self._on_progress()
+        self._on_progress(self.progress)
 
     async def _scan_at(self, baudrate: int) -> bool:
         """Scan at one rate, and return whether anything was heard."""
         plan, meters = self._plan, self.findings.meters
         self.baudrate, self.progress = baudrate, 0.0
         self._advance(0)
-        prober = Prober(self._master, baudrate, self.findings, self._min_gap)
+        prober = Prober(self._master, baudrate, self.findings, self._resting)
         heard = await prober.anyone_there()
         chosen = baudrate == plan.baudrate
         if not heard and not chosen:
@@ -125,6 +128,8 @@ class Scan:
                 if await prober.confirm(result, primary):
                     return
         # Several meters share this address. That is fine if the search found them.
-        sharing = [f for f in prober.findings.meters.values() if f.route.primary == primary]
+        sharing = [
+            f for f in prober.findings.meters.values() if f.route.primary == primary
+        ]
         if len(sharing) < 2:
             prober.findings.unreadable.add(str(primary))

@@ -11,15 +11,12 @@ from dataclasses import replace
 from ..protocol import requests
 from ..protocol.address import ANY_DIGIT, NUMBER_DIGITS, Address
 from ..protocol.telegram import Telegram
-from .probe import Outcome, Prober
+from .probe import MEDIA, Outcome, Prober
 from .session import TRIES
 
 _DIGITS = "0123456789"
 _LETTERS = "ABCDE"
-_MEDIA = range(0x40)
 _VERSIONS = range(0xFF)
-# The longest time for which a meter is known to ignore requests after one.
-_LONGEST_GAP = 65.0
 
 
 def _with_digit(mask: Address, position: int, digit: str) -> Address:
@@ -40,6 +37,11 @@ class Search:
 
     async def run(self, root: Address) -> None:
         """Find the meters that fit a mask."""
+        # Meters that need a rest go first: mute after a collision, they would hide
+        # behind any meter that still answers.
+        for kind in self._prober.resting:
+            await self._visit(replace(kind, number=root.number), 0)
+        await self._ask_the_mute_again()
         result = await self._ask(root, tries=TRIES)
         if result is Outcome.SILENT:
             # Acknowledgements that overlap can cancel out; their data cannot.
@@ -64,7 +66,8 @@ class Search:
                 result.address and mask.selects(result.address)
             ):
                 return result
-        known = result.address and result.address.identity in self._prober.confirmed
+            sender = result.address
+        known = sender and sender.identity in self._prober.confirmed
         return Outcome.SILENT if known else Outcome.COLLISION
 
     async def _visit(
@@ -80,6 +83,8 @@ class Search:
         count = 0
         if isinstance(result, Telegram) and await self._prober.confirm(result):
             count = 1 + await self._find_masked(mask, result)
+        elif result is Outcome.MUTE and self._prober.rests_in(mask):
+            count = 1
         elif result is not Outcome.SILENT:
             crowded = result is Outcome.COLLISION or isinstance(result, Telegram)
             if ANY_DIGIT in mask.number:
@@ -112,7 +117,7 @@ class Search:
     async def _split_rest(self, mask: Address) -> int:
         """Tell apart meters with one number, such as heat and cooling in a housing."""
         if mask.medium is None:
-            masks = [replace(mask, medium=medium) for medium in _MEDIA]
+            masks = [replace(mask, medium=medium) for medium in MEDIA]
         elif mask.version is None:
             masks = [replace(mask, version=version) for version in _VERSIONS]
         else:
@@ -137,16 +142,18 @@ class Search:
             _with_digit(mask, position, digit)
             for position in (NUMBER_DIGITS - 1, NUMBER_DIGITS - 2)
             if mask.number[position] == ANY_DIGIT
-            for digit in _DIGITS
-            if digit != number[position]
-            and not int(number[position], 16) & ~int(digit)
+            for digit in (_DIGITS if number[position].isdigit() else _LETTERS)
+            if digit != number[position] and not int(number[position], 16) & ~int(digit, 16)
         )
 
     async def _ask_the_mute_again(self) -> None:
         """Give meters that ignored our run of requests the pause that they want."""
-        for mask, asked in list(self._mute.items()):
+        mute, self._mute = self._mute, {}
+        for mask, asked in mute.items():
             now = asyncio.get_running_loop().time()
-            await asyncio.sleep(asked + _LONGEST_GAP - now)
+            await asyncio.sleep(asked + self._prober.longest_rest - now)
             result = await self._ask(mask, tries=2)
-            if not (isinstance(result, Telegram) and await self._prober.confirm(result)):
+            if not (
+                isinstance(result, Telegram) and await self._prober.confirm(result)
+            ):
                 self._prober.findings.unreadable.add(mask.number)

@@ -10,6 +10,7 @@ from ..protocol.address import Address
 from ..protocol.errors import FrameError
 from ..protocol.frame import Frame
 from ..protocol.telegram import Content, Telegram, decode_frame, sender_of
+from .effort import Effort
 from .errors import GarbledError, NoDataError, SilenceError, WrongMeterError
 from .link import Link, Reply
 
@@ -43,21 +44,6 @@ class Route:
         if self.addressing is Addressing.NUMBER:
             return requests.select(Address(self.address.number))
         return requests.select(self.address)
-
-
-@dataclass(slots=True)
-class Effort:
-    """How hard to try, and how often a request had to be repeated."""
-
-    max_repeats: int = 100
-    expect_silence: bool = False
-    repeats: int = 0
-
-    def allows_repeat(self) -> bool:
-        """Count one more repeat, if there is room for it."""
-        allowed = self.repeats < self.max_repeats
-        self.repeats += allowed
-        return allowed
 
 
 class Session:
@@ -115,6 +101,8 @@ class Session:
             reply = await self.link.exchange(frame, data=data, patient=patient)
             if done(reply):
                 return reply
+            self._effort.silent += not reply.heard
+            self._effort.garbled += reply.heard
             if reply.frame or (reply.heard and not best.frame):
                 best = reply
         return best

@@ -85,7 +85,7 @@ def _extended(meaning: Meaning, rest: Iterator[int], *, request: bool) -> Meanin
 
 
 def _with_effect(meaning: Meaning, effect: Effect) -> Meaning:
-    added = (effect.qualifier,) if effect.qualifier else ()
+    added: tuple[str, ...] = (effect.qualifier,) if effect.qualifier else ()
     if effect.becomes:
         meaning = _measured_as(meaning, effect.becomes)
         if meaning.error is not None:  # the time or count of that error, which is valid

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, time
 from decimal import Decimal
 from enum import Enum, IntEnum, StrEnum, auto
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, override
 
 from .codes import Kind
 from .dates import Moment, decode_moment
@@ -86,6 +86,7 @@ class RecordHeader:
     tariff: int = 0
     subunit: int = 0
 
+    @override
     def __hash__(self) -> int:
         """Hash cheaply: headers are the keys of caches on every read."""
         return hash(self.raw)

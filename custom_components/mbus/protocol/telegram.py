@@ -15,6 +15,7 @@ from .security import RESERVED_MODES, Encryption, decrypt, encrypt, security_mod
 LONG_HEADER = 12
 SHORT_HEADER = 4
 _ADDRESS_SIZE = 8
+_NO_BODY = Body()
 
 
 class Content(StrEnum):
@@ -94,7 +95,7 @@ class Telegram:
     encryption: Encryption = Encryption.NONE
     payload: bytes = b""
     """The bytes after the header, in clear. Empty if they cannot be decrypted."""
-    body: Body = Body()
+    body: Body = _NO_BODY
 
     @property
     def records(self) -> tuple[Record, ...]:

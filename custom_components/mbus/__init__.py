@@ -1,0 +1,60 @@
+"""Wired utility meters for Home Assistant."""
+
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import ConfigEntryNotReady
+
+from .bus.errors import BusError
+from .coordinator import BusCoordinator, BusEntry
+from .errors import translated
+from .line import MbusLine
+from .names import Names
+from .seams import async_mend_seams_regularly
+from .store import BusStore
+
+PLATFORMS = [Platform.BINARY_SENSOR, Platform.SENSOR]
+
+
+async def async_setup_entry(hass: HomeAssistant, entry: BusEntry) -> bool:
+    """Open a bus. Its meters are read in the background, as some may be silent."""
+    store = BusStore(hass, entry.entry_id)
+    await store.async_load()
+    names = await Names.async_load(hass)
+    line = MbusLine(entry.data)
+    try:
+        await line.open()
+    except BusError as error:
+        raise translated(ConfigEntryNotReady, error) from error
+    entry.async_on_unload(line.close)
+
+    bus = entry.runtime_data = BusCoordinator(hass, entry, line, store, names)
+    bus.async_sync_meters()
+    await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    # A coordinator polls only while it has a listener.
+    entry.async_on_unload(bus.async_add_listener(store.async_changed))
+    entry.async_on_unload(entry.add_update_listener(_async_entry_changed))
+    async_mend_seams_regularly(hass, bus)
+    await _async_entry_changed(hass, entry)
+    return True
+
+
+async def _async_entry_changed(hass: HomeAssistant, entry: BusEntry) -> None:
+    bus = entry.runtime_data
+    if entry.data != bus.line.data:
+        hass.config_entries.async_schedule_reload(entry.entry_id)
+        return
+    bus.async_sync_meters()
+    bus.async_poll_soon()
+
+
+async def async_unload_entry(hass: HomeAssistant, entry: BusEntry) -> bool:
+    """Close a bus."""
+    unloaded = await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
+    if unloaded:
+        await entry.runtime_data.store.async_close()
+    return unloaded
+
+
+async def async_remove_entry(hass: HomeAssistant, entry: BusEntry) -> None:
+    """Forget a bus."""
+    await BusStore(hass, entry.entry_id).async_remove()

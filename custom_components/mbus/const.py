@@ -1,0 +1,27 @@
+"""Names that are stored in config entries, and so are permanent."""
+
+from typing import Final
+
+DOMAIN: Final = "mbus"
+SUBENTRY_METER: Final = "meter"
+
+# A bus. Its port is under `device`, where Home Assistant looks for ports in use.
+CONF_PROTOCOL: Final = "protocol"
+CONF_BAUDRATE: Final = "baudrate"
+CONF_WAKE_UP: Final = "wake_up"
+CONF_DELAY: Final = "gateway_delay"
+
+# Who a meter is and how it is reached. Without a baud rate it has that of the bus.
+CONF_NUMBER: Final = "number"
+CONF_MANUFACTURER: Final = "manufacturer"
+CONF_VERSION: Final = "version"
+CONF_MEDIUM: Final = "medium"
+CONF_ADDRESSING: Final = "addressing"
+CONF_PRIMARY: Final = "primary_address"
+
+# A meter's options. One that is absent has the model's default.
+CONF_INTERVAL: Final = "interval"
+CONF_BUDGET: Final = "budget"
+CONF_KEY: Final = "key"
+CONF_RESET_SUBCODE: Final = "reset_subcode"
+CONF_MAX_TELEGRAMS: Final = "max_telegrams"

@@ -1,0 +1,152 @@
+"""The coordinator of one bus: which meters it has, and whose turn it is."""
+
+from collections.abc import Callable
+from datetime import timedelta
+import logging
+import time
+from typing import override
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
+from homeassistant.util import dt as dt_util
+from homeassistant.util.hass_dict import HassKey
+
+from .bus.errors import PortError
+from .bus.probe import Find
+from .const import DOMAIN, SUBENTRY_METER
+from .line import MbusLine
+from .names import Names
+from .polled_meter import PolledMeter
+from .store import BusStore, Dossier
+
+_LOGGER = logging.getLogger(__name__)
+
+type BusEntry = ConfigEntry[BusCoordinator]
+
+FINDS: HassKey[dict[str, Find]] = HassKey(f"{DOMAIN}_finds")
+"""What a scan has just heard from meters that are being added, by identity."""
+
+# The coordinator's timer is up to a second early, and reads vary a little.
+_TOLERANCE = 1.0
+_MARGIN = 2.0
+_MAX_SLEEP = 3600
+
+
+class BusCoordinator(DataUpdateCoordinator[None]):
+    """Reads each meter when it is due, and sleeps until the next one is.
+
+    Values live in the meters, which tell their own entities: a read of one meter
+    costs the others nothing.
+    """
+
+    config_entry: BusEntry
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: BusEntry,
+        line: MbusLine,
+        store: BusStore,
+        names: Names,
+    ) -> None:
+        """Register the bus as a device."""
+        super().__init__(hass, _LOGGER, config_entry=entry, name=line.name)
+        self.line = line
+        self.store = store
+        self.names = names
+        self.meters: dict[str, PolledMeter] = {}
+        self.device = dr.async_get(hass).async_get_or_create(
+            config_entry_id=entry.entry_id,
+            identifiers={(DOMAIN, entry.entry_id)},
+            name=entry.title,
+            model=names.word("bus"),
+        )
+        self._watchers: list[Callable[[PolledMeter], None]] = []
+        self._port_failed = False
+
+    @callback
+    def async_watch_meters(self, watcher: Callable[[PolledMeter], None]) -> None:
+        """Call back for every meter, now and when one is added."""
+        self._watchers.append(watcher)
+        for meter in self.meters.values():
+            watcher(meter)
+
+    @callback
+    def async_sync_meters(self) -> None:
+        """Follow the subentries, without disturbing meters that have not changed."""
+        subentries = {
+            key: subentry
+            for key, subentry in self.config_entry.subentries.items()
+            if subentry.subentry_type == SUBENTRY_METER
+        }
+        dossiers = self.store.dossiers
+        for key in dossiers.keys() - subentries.keys():
+            self.meters.pop(key, None)
+            del dossiers[key]
+            self.store.async_changed(urgent=True)
+        for key, subentry in subentries.items():
+            meter = self.meters.get(key)
+            if meter and meter.data == subentry.data:
+                continue
+            memory = dossiers.setdefault(key, Dossier()).memory
+            if meter:
+                memory.clear()  # what was learned may not hold with the new options
+                meter.configure(self.line.meter(subentry.data, memory))
+                continue
+            driver = self.line.meter(subentry.data, memory)
+            meter = self.meters[key] = PolledMeter(subentry, driver, self.store)
+            if find := self.hass.data.get(FINDS, {}).pop(
+                subentry.unique_id or "", None
+            ):
+                meter.async_spend(find.answers)
+                if not meter.may_read:
+                    meter.async_accept(driver.recall(find.telegram))
+            for watcher in self._watchers:
+                watcher(meter)
+
+    @callback
+    def async_poll_soon(self) -> None:
+        """Start a round without waiting for it."""
+        self.config_entry.async_create_background_task(
+            self.hass, self.async_refresh(), f"{self.name} poll"
+        )
+
+    @override
+    async def _async_update_data(self) -> None:
+        lead = _MARGIN + sum(meter.duration for meter in self.meters.values())
+        try:
+            for _ in range(len(self.meters)):
+                limit = time.time() + _TOLERANCE
+                due = [
+                    meter
+                    for meter in self.meters.values()
+                    if meter.schedule.due(lead) <= limit and meter.may_read
+                ]
+                if not due:
+                    break
+                await self._async_poll(min(due, key=lambda m: m.schedule.slot), lead)
+        finally:
+            now = time.time()
+            waits = [meter.schedule.due(lead) - now for meter in self.meters.values()]
+            wait = max(_TOLERANCE, min([*waits, _MAX_SLEEP]))
+            self.update_interval = timedelta(seconds=wait)
+
+    async def _async_poll(self, meter: PolledMeter, lead: float) -> None:
+        offset = (dt_util.now().utcoffset() or timedelta()).total_seconds()
+        try:
+            await meter.async_read()
+        finally:  # a defect in one meter's model must not starve the others
+            meter.schedule.advance(time.time(), lead, offset)
+        error = meter.error
+        if isinstance(error, PortError):
+            if not self._port_failed:
+                _LOGGER.warning("The port %r is unavailable: %s", self.name, error)
+            # Trying the port for each meter could take a time-out each.
+            for other in self.meters.values():
+                other.async_fail(error)
+                other.schedule.retry_soon(time.time(), lead)
+        elif self._port_failed:
+            _LOGGER.info("The port %r is back", self.name)
+        self._port_failed = isinstance(error, PortError)

@@ -1,0 +1,90 @@
+"""What all entities of a meter share, and how platforms come by them."""
+
+from collections.abc import Callable, Iterable
+from typing import override
+
+from homeassistant.core import callback
+from homeassistant.helpers.device_registry import DeviceInfo
+from homeassistant.helpers.entity import Entity
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .const import DOMAIN
+from .coordinator import BusCoordinator
+from .polled_meter import PolledMeter
+
+
+def unique_id(meter: PolledMeter, key: str) -> str:
+    """Return the unique id of one of a meter's entities."""
+    return f"{meter.driver.nameplate.identity}_{key}"
+
+
+class MeterEntity(Entity):
+    """An entity that follows one meter."""
+
+    _attr_has_entity_name = True
+    _attr_should_poll = False
+
+    def __init__(
+        self, coordinator: BusCoordinator, meter: PolledMeter, key: str
+    ) -> None:
+        """Attach the entity to the meter's device."""
+        plate = meter.driver.nameplate
+        self.coordinator = coordinator
+        self.meter = meter
+        self.key = key
+        self._attr_unique_id = unique_id(meter, key)
+        self._attr_translation_key = key
+        self._attr_device_info = DeviceInfo(
+            identifiers={(DOMAIN, plate.identity)},
+            name=meter.subentry.title,
+            manufacturer=plate.maker,
+            model=plate.model or coordinator.names.medium(plate),
+            serial_number=plate.number,
+            hw_version=plate.version,
+            via_device_id=coordinator.device.id,
+        )
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        self.async_on_remove(self.meter.async_add_listener(self._handle_read))
+        self._handle_read()
+
+    @callback
+    def _handle_read(self) -> None:
+        self.async_write_ha_state()
+
+    @property
+    @override
+    def available(self) -> bool:
+        return self.meter.snapshot is not None
+
+    async def async_update(self) -> None:
+        """Read the meter now, for the action `homeassistant.update_entity`."""
+        await self.meter.async_read()
+
+
+@callback
+def async_add_meter_entities(
+    coordinator: BusCoordinator,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+    keys: Callable[[PolledMeter], Iterable[str]],
+    create: Callable[[BusCoordinator, PolledMeter, str], MeterEntity],
+) -> None:
+    """Add an entity for each key of each meter, also for those that appear later."""
+
+    @callback
+    def watch(meter: PolledMeter) -> None:
+        known: set[str] = set()
+
+        @callback
+        def add_new() -> None:
+            new = [key for key in keys(meter) if key not in known]
+            if new and meter.id in coordinator.config_entry.subentries:
+                known.update(new)
+                entities = [create(coordinator, meter, key) for key in new]
+                async_add_entities(entities, config_subentry_id=meter.id)
+
+        coordinator.config_entry.async_on_unload(meter.async_add_listener(add_new))
+        add_new()
+
+    coordinator.async_watch_meters(watch)

@@ -1,0 +1,1 @@
+"""The steps of the dialogs. `config_flow.py` is their entrance."""

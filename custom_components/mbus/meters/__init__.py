@@ -1,0 +1,1 @@
+"""What meters mean: one interface, and a module for each model."""

@@ -1,0 +1,77 @@
+"""A meter's values, in a form that says nothing about the bus or the model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from typing import Any, NamedTuple, Self
+
+type Value = Decimal | str | date | None
+type Detail = tuple[str, str]
+"""A part of a name: its translation key, and the text that it is filled in with."""
+
+_MAX_TEXT = 255
+
+
+class Role(StrEnum):
+    """What a register is good for."""
+
+    TOTAL = "total"
+    """A live counter that does not fall."""
+    BALANCE = "balance"
+    """A live counter that runs both ways."""
+    MOMENTARY = "momentary"
+    STORED = "stored"
+    """A value from the past, an extreme, or one whose meaning is not certain."""
+    STATUS = "status"
+    """About the meter rather than what it measures."""
+    OBSCURE = "obscure"
+    """About the meter, and of use to few."""
+
+
+@dataclass(frozen=True, slots=True)
+class Register:
+    """What a value is. The key is permanent; the rest is presentation."""
+
+    key: str
+    name: str
+    role: Role
+    measure: str | None = None
+    """The kind of value, such as `temperature` for a flow temperature."""
+    unit: str | None = None
+    decimals: int | None = None
+    details: tuple[Detail, ...] = ()
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the stored form."""
+        return {name: getattr(self, name) for name in self.__slots__}
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        """Read the stored form."""
+        details = tuple((key, text) for key, text in stored["details"])
+        return cls(**{**stored, "role": Role(stored["role"]), "details": details})
+
+
+class Reading(NamedTuple):
+    """A value in its register's unit. None means that the meter has no valid one."""
+
+    register: Register
+    value: Value
+
+
+@dataclass(frozen=True, slots=True)
+class Snapshot:
+    """All that one read of a meter brought."""
+
+    readings: Mapping[str, Reading]
+    faults: frozenset[str] = frozenset()
+    status: Mapping[str, int] = field(default_factory=dict)
+    """The raw codes behind the faults."""
+
+
+def plain_text(text: str) -> str:
+    """Return a meter's text without padding and control characters."""
+    printable = "".join(c if c.isprintable() else " " for c in text)
+    return " ".join(printable.split())[:_MAX_TEXT]

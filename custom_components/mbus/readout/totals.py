@@ -1,0 +1,158 @@
+"""Keep a counter's glitches and resets out of the consumption.
+
+A frame's checksum is eight bits, and a meter that restarts may answer with zeros.
+So a value that falls or leaps is believed only when the next read bears it out.
+"""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from decimal import Decimal
+from typing import Any, NamedTuple, Self
+
+from ..meters.reading import Reading, Role
+
+_BACKFLOW = 0.01
+"""A fall of up to this share is real, such as water that ran backwards."""
+_LEAP = 4
+"""A rise this many times faster than the recent ones is doubted."""
+_FADING = 0.99
+_MAX_SEAMS = 20
+_IN_BASE_UNIT = {
+    "kWh": 3.6e6,
+    "GJ": 1e9,
+    "Mcal": 4.184e6,
+    "m³": 1.0,
+    "ft³": 0.028316846592,
+    "gal": 0.003785411784,
+}
+
+
+class Seam(NamedTuple):
+    """A jump of a counter that was no consumption."""
+
+    at: float
+    jump: float
+    unit: str | None
+
+
+@dataclass(slots=True)
+class Total:
+    """What is known about one counter."""
+
+    value: float
+    unit: str | None
+    at: float
+    rate: float = 0
+    """The fastest recent rise, per second."""
+    before: float | None = None
+    """The value before the last change."""
+    doubted: float | None = None
+    left_at: float | None = None
+    """The value before the last fall that was taken for a reset."""
+    last_reset: float | None = None
+    overwritten: bool = False
+    seams: list[Seam] = field(default_factory=list)
+    """The seams that the statistics have not been corrected for yet."""
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the stored form."""
+        return asdict(self) | {"seams": [list(seam) for seam in self.seams]}
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        """Read the stored form."""
+        return cls(**{**stored, "seams": [Seam(*seam) for seam in stored["seams"]]})
+
+    def convert(self, unit: str | None) -> None:
+        """Follow a meter that was set to another unit."""
+        if unit != self.unit:
+            old, new = (_IN_BASE_UNIT.get(u or "", 1) for u in (self.unit, unit))
+            self.value, self.rate = self.value * old / new, self.rate * old / new
+            self.unit, self.before, self.doubted, self.left_at = unit, None, None, None
+
+    def leaps_to(self, value: float, now: float, step: float) -> bool:
+        """Return whether a rise is out of the ordinary. `step` is the resolution."""
+        return value - self.value > _LEAP * (self.rate * (now - self.at) + step)
+
+    def offer(self, value: float, now: float, *, leaps: bool) -> bool:
+        """Take the value if it can be believed, and return whether it was taken."""
+        first, self.doubted = self.doubted, None
+        if self.overwritten:
+            self.overwritten = False
+            self._mend(value, now)
+        elif value < self.value or leaps:
+            if first is None or (first < self.value) != (value < self.value):
+                self.doubted = value
+                return False
+            if value < self.value and self._is_reset(max(first, value)):
+                self.left_at = self.value
+                self._mend(min(first, value), now)
+        if (
+            leaps
+            and self.left_at is not None
+            and value >= self.left_at > 2 * self.value
+        ):
+            self._mend(self.left_at, now)  # it was no reset: the old count is back
+            self.left_at = None
+        if value != self.value:
+            self.before = self.value
+        rate = (value - self.value) / max(now - self.at, 1)
+        self.value, self.at, self.rate = value, now, max(rate, self.rate * _FADING)
+        return True
+
+    def _is_reset(self, value: float) -> bool:
+        # Back to where it stood before a rise: booking the fall cancels that rise.
+        undoes_rise = self.before is not None and value >= self.before > 0
+        return 0 <= value < self.value * (1 - _BACKFLOW) and not undoes_rise
+
+    def _mend(self, value: float, now: float) -> None:
+        """Continue from this value without counting the way there."""
+        if value == self.value:
+            return
+        self.seams = [*self.seams, Seam(now, value - self.value, self.unit)][
+            -_MAX_SEAMS:
+        ]
+        if value < self.value / 2:
+            self.last_reset = now
+        self.value = value
+
+
+class Totals(dict[str, Total]):
+    """The counters of one meter, by key."""
+
+    def doubt_leaps(self, readings: Mapping[str, Reading], now: float) -> bool:
+        """Note the counters that leap, and return whether to read again at once."""
+        found = False
+        for key, reading, value in _counters(readings):
+            total = self.get(key)
+            if total and not total.overwritten and _leaps(total, reading, value, now):
+                total.doubted, found = value, True
+        return found
+
+    def believed(
+        self,
+        readings: Mapping[str, Reading],
+        shown: Mapping[str, Reading],
+        now: float,
+    ) -> dict[str, Reading]:
+        """Return the readings, with what is `shown` in the place of doubted ones."""
+        result = dict(readings)
+        for key, reading, value in _counters(readings):
+            if (total := self.get(key)) is None:
+                self[key] = Total(value, reading.register.unit, now)
+            elif not total.offer(value, now, leaps=_leaps(total, reading, value, now)):
+                result[key] = shown.get(key) or Reading(reading.register, None)
+        return result
+
+
+def _counters(readings: Mapping[str, Reading]) -> list[tuple[str, Reading, float]]:
+    return [
+        (key, reading, float(reading.value))
+        for key, reading in readings.items()
+        if reading.register.role is Role.TOTAL and isinstance(reading.value, Decimal)
+    ]
+
+
+def _leaps(total: Total, reading: Reading, value: float, now: float) -> bool:
+    total.convert(reading.register.unit)
+    return total.leaps_to(value, now, 10.0 ** -(reading.register.decimals or 0))

@@ -1,0 +1,175 @@
+"""A sensor for each register of a meter, and two about reading it."""
+
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, NamedTuple, override
+
+from homeassistant.components.sensor import (
+    DEVICE_CLASS_UNITS,
+    SensorDeviceClass,
+    SensorEntity,
+    SensorStateClass,
+)
+from homeassistant.const import PERCENTAGE, EntityCategory
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.util import dt as dt_util
+from homeassistant.util.enum import try_parse_enum
+
+from .coordinator import BusCoordinator, BusEntry
+from .entity import MeterEntity, async_add_meter_entities
+from .meters.reading import Register, Role
+from .polled_meter import PolledMeter
+
+PARALLEL_UPDATES = 0
+
+
+class _Look(NamedTuple):
+    state_class: SensorStateClass | None = None
+    category: EntityCategory | None = None
+    enabled: bool = True
+
+
+# `total_increasing` would count a whole register again after one false zero.
+_LOOKS = {
+    Role.TOTAL: _Look(SensorStateClass.TOTAL),
+    Role.BALANCE: _Look(SensorStateClass.TOTAL),
+    Role.MOMENTARY: _Look(SensorStateClass.MEASUREMENT),
+    Role.STORED: _Look(enabled=False),
+    Role.STATUS: _Look(category=EntityCategory.DIAGNOSTIC),
+    Role.OBSCURE: _Look(category=EntityCategory.DIAGNOSTIC, enabled=False),
+}
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: BusEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Set up the sensors of a bus."""
+    async_add_meter_entities(
+        entry.runtime_data,
+        async_add_entities,
+        lambda meter: (*meter.dossier.registers, *_OWN_SENSORS),
+        lambda bus, meter, key: _OWN_SENSORS.get(key, RegisterSensor)(bus, meter, key),
+    )
+
+
+def _device_class(register: Register) -> SensorDeviceClass | None:
+    device_class = try_parse_enum(SensorDeviceClass, register.measure)
+    if device_class and register.unit in DEVICE_CLASS_UNITS.get(device_class, {None}):
+        return device_class
+    return None
+
+
+class RegisterSensor(MeterEntity, SensorEntity):
+    """One value of a meter."""
+
+    def __init__(
+        self, coordinator: BusCoordinator, meter: PolledMeter, key: str
+    ) -> None:
+        """Name the sensor."""
+        super().__init__(coordinator, meter, key)
+        register = meter.dossier.registers[key]
+        details = coordinator.names.details(register.details)
+        self._attr_translation_key = register.name
+        self._attr_translation_placeholders = {"details": details}
+        self._attr_entity_category = _LOOKS[register.role].category
+        self._attr_entity_registry_enabled_default = _LOOKS[register.role].enabled
+        self._describe(register)
+
+    def _describe(self, register: Register) -> None:
+        self._register = register
+        self._attr_device_class = _device_class(register)
+        self._attr_state_class = _LOOKS[register.role].state_class
+        self._attr_native_unit_of_measurement = register.unit
+        self._attr_suggested_display_precision = register.decimals
+
+    @callback
+    @override
+    def _handle_read(self) -> None:
+        # A meter may change its unit or resolution at any time.
+        if (register := self.meter.dossier.registers[self.key]) is not self._register:
+            self._describe(register)
+        super()._handle_read()
+
+    @property
+    @override
+    def available(self) -> bool:
+        snapshot = self.meter.snapshot
+        return snapshot is not None and self.key in snapshot.readings
+
+    @property
+    @override
+    def native_value(self) -> int | float | str | date | None:
+        snapshot = self.meter.snapshot
+        value = snapshot.readings[self.key].value if snapshot else None
+        if isinstance(value, Decimal):
+            return int(value) if value == value.to_integral_value() else float(value)
+        if isinstance(value, datetime) and value.tzinfo is None:
+            return value.replace(tzinfo=dt_util.get_default_time_zone())
+        return value
+
+    @property
+    @override
+    def last_reset(self) -> datetime | None:
+        total = self.meter.dossier.totals.get(self.key)
+        if total and total.last_reset and self._register.role is Role.TOTAL:
+            return dt_util.utc_from_timestamp(total.last_reset)
+        return None
+
+
+class FailureRateSensor(MeterEntity, SensorEntity):
+    """The share of recent reads that failed or needed a repeat."""
+
+    _attr_entity_category = EntityCategory.DIAGNOSTIC
+    _attr_native_unit_of_measurement = PERCENTAGE
+    _attr_state_class = SensorStateClass.MEASUREMENT
+    _attr_suggested_display_precision = 0
+
+    @property
+    @override
+    def available(self) -> bool:
+        return True
+
+    @property
+    @override
+    def native_value(self) -> float | None:
+        troubled = [
+            e.repeats > 0 or not succeeded for e, succeeded in self.meter.efforts
+        ]
+        return round(100 * sum(troubled) / len(troubled), 1) if troubled else None
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        efforts, error = self.meter.efforts, self.meter.error
+        return {
+            "unanswered": sum(effort.silent for effort, _ in efforts),
+            "garbled": sum(effort.garbled for effort, _ in efforts),
+            "error": error and error.reason,
+        }
+
+
+class LastReadSensor(MeterEntity, SensorEntity):
+    """When the meter last answered."""
+
+    _attr_device_class = SensorDeviceClass.TIMESTAMP
+    _attr_entity_category = EntityCategory.DIAGNOSTIC
+    _attr_entity_registry_enabled_default = False
+
+    @property
+    @override
+    def available(self) -> bool:
+        return True
+
+    @property
+    @override
+    def native_value(self) -> datetime | None:
+        return self.meter.last_read
+
+
+_OWN_SENSORS: dict[str, type[MeterEntity]] = {
+    "failure_rate": FailureRateSensor,
+    "last_read": LastReadSensor,
+}

@@ -1,0 +1,96 @@
+"""What we remember about the meters of one bus over a restart."""
+
+from dataclasses import dataclass, field
+import logging
+from typing import Any, Self
+
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.storage import Store
+
+from .const import DOMAIN
+from .meters.meter import Memory
+from .meters.reading import Register
+from .readout.totals import Total, Totals
+
+_LOGGER = logging.getLogger(__name__)
+
+_VERSION = 1
+_SOON, _EVENTUALLY = 5, 900
+
+
+@dataclass(slots=True)
+class Dossier:
+    """What we remember about one meter."""
+
+    registers: dict[str, Register] = field(default_factory=dict)
+    totals: Totals = field(default_factory=Totals)
+    contacts: list[float] = field(default_factory=list)
+    """When a meter with a budget was read."""
+    memory: Memory = field(default_factory=dict)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the stored form."""
+        return {
+            "registers": [register.as_dict() for register in self.registers.values()],
+            "totals": {key: total.as_dict() for key, total in self.totals.items()},
+            "contacts": self.contacts,
+            "memory": self.memory,
+        }
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> Self:
+        """Read the stored form."""
+        return cls(
+            {row["key"]: Register.from_dict(row) for row in stored["registers"]},
+            Totals({k: Total.from_dict(row) for k, row in stored["totals"].items()}),
+            [float(at) for at in stored["contacts"]],
+            dict(stored["memory"]),
+        )
+
+
+class BusStore:
+    """The dossiers of one bus, by the id of each meter's subentry."""
+
+    def __init__(self, hass: HomeAssistant, entry_id: str) -> None:
+        """Prepare; nothing is read yet."""
+        self.dossiers: dict[str, Dossier] = {}
+        self._store = Store[dict[str, Any]](
+            hass, _VERSION, f"{DOMAIN}.{entry_id}", atomic_writes=True
+        )
+        self._unreadable: dict[str, Any] = {}
+        self._pending: int | None = None
+
+    async def async_load(self) -> None:
+        """Read the file. A damaged dossier is set aside in it, not dropped."""
+        stored = await self._store.async_load() or {}
+        self._unreadable = stored.get("unreadable", {})
+        for subentry_id, row in stored.get("meters", {}).items():
+            try:
+                self.dossiers[subentry_id] = Dossier.from_dict(row)
+            except AttributeError, KeyError, TypeError, ValueError:
+                _LOGGER.warning(
+                    "Starting afresh with meter %r: damaged data", subentry_id
+                )
+                self._unreadable[subentry_id] = row
+
+    @callback
+    def async_changed(self, *, urgent: bool = False) -> None:
+        """Save, but seldom for what every poll changes: many run from SD cards."""
+        delay = _SOON if urgent else _EVENTUALLY
+        if self._pending is None or delay < self._pending:  # asking again postpones
+            self._pending = delay
+            self._store.async_delay_save(self._as_dict, delay)
+
+    async def async_close(self) -> None:
+        """Save for the last time: the file may have another owner after this."""
+        stored, self._pending = self._as_dict(), 0
+        await self._store.async_save(stored)
+
+    async def async_remove(self) -> None:
+        """Delete the file."""
+        await self._store.async_remove()
+
+    def _as_dict(self) -> dict[str, Any]:
+        self._pending = None
+        meters = {key: dossier.as_dict() for key, dossier in self.dossiers.items()}
+        return {"meters": meters, "unreadable": self._unreadable}

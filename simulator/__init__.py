@@ -1,0 +1,1 @@
+"""Simulated buses and meters, for the demo, the tests and the benchmarks."""

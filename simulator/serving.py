@@ -1,0 +1,109 @@
+"""Offer a bus on a loopback TCP port, as a gateway does, or on a pseudo-terminal."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, suppress
+import os
+import termios
+import tty
+
+from custom_components.mbus.protocol.frame import Frame
+from custom_components.mbus.protocol.requests import BAUDRATES
+from custom_components.mbus.protocol.stream import FrameStream
+
+from .bus import Bus, HangUpError
+
+_BITS_PER_BYTE = 11
+_RATE_OF_SPEED = {getattr(termios, f"B{rate}"): rate for rate in BAUDRATES}
+
+
+async def _converse(
+    bus: Bus,
+    reader: asyncio.StreamReader,
+    write: Callable[[bytes], object],
+    baudrate: Callable[[], int],
+) -> None:
+    stream, loop = FrameStream(), asyncio.get_running_loop()
+
+    def send(data: bytes) -> None:
+        if bus.gateway_delay:
+            loop.call_later(bus.gateway_delay, write, data)
+        else:
+            write(data)
+
+    async def carry(data: bytes, *, audible: bool, rate: int) -> None:
+        for start in range(0, len(data), bus.chunk_size):
+            chunk = data[start : start + bus.chunk_size]
+            await asyncio.sleep(len(chunk) * _BITS_PER_BYTE / rate * bus.timed)
+            if audible:
+                send(chunk)
+
+    async def answer(request: Frame, rate: int) -> None:
+        if heard := bus.transmit(request, rate):
+            await asyncio.sleep(bus.answer_delay * bus.timed)
+            await carry(heard, audible=True, rate=rate)
+
+    is_awake = False
+    while data := await reader.read(1024):
+        rate = baudrate()
+        is_awake |= bus.wake_up in data
+        await carry(data, audible=bus.echo, rate=rate)
+        for request in stream.feed(data) if is_awake else ():
+            await answer(request, rate)
+
+
+@asynccontextmanager
+async def serve_tcp(bus: Bus, port: int = 0) -> AsyncIterator[str]:
+    """Listen on loopback, and yield the URL."""
+    clients: set[asyncio.Task[None]] = set()
+
+    async def talk(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        def write(data: bytes) -> None:
+            if not writer.is_closing():
+                writer.write(data)
+
+        try:
+            with suppress(HangUpError, ConnectionError):
+                await _converse(bus, reader, write, lambda: bus.baudrate)
+        finally:
+            writer.close()
+
+    def accept(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        clients.add(task := asyncio.create_task(talk(reader, writer)))
+        task.add_done_callback(clients.discard)
+
+    server = await asyncio.start_server(accept, "127.0.0.1", port)
+    try:
+        yield f"socket://127.0.0.1:{server.sockets[0].getsockname()[1]}"
+    finally:
+        server.close()
+        for client in clients:
+            client.cancel()
+        await asyncio.gather(*clients, return_exceptions=True)
+
+
+@asynccontextmanager
+async def serve_pty(bus: Bus) -> AsyncIterator[str]:
+    """Open a pseudo-terminal, and yield its path. Its baud rate is the bus's."""
+    ours, theirs = os.openpty()
+    tty.setraw(theirs)
+    os.set_blocking(ours, False)
+    loop, reader = asyncio.get_running_loop(), asyncio.StreamReader()
+
+    def write(data: bytes) -> None:
+        with suppress(OSError):  # nobody reads, and the buffer is full
+            os.write(ours, data)
+
+    def baudrate() -> int:
+        return _RATE_OF_SPEED.get(termios.tcgetattr(theirs)[5], bus.baudrate)
+
+    loop.add_reader(ours, lambda: reader.feed_data(os.read(ours, 1024)))
+    task = asyncio.create_task(_converse(bus, reader, write, baudrate))
+    try:
+        yield os.ttyname(theirs)
+    finally:
+        task.cancel()
+        await asyncio.gather(task, return_exceptions=True)
+        loop.remove_reader(ours)
+        os.close(ours)
+        os.close(theirs)

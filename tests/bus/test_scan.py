@@ -1,0 +1,172 @@
+"""Scans against the buses that people report."""
+
+from random import Random
+
+import pytest
+
+from custom_components.mbus.bus.errors import BusError
+from custom_components.mbus.bus.scan import Method, Plan, Scan
+from custom_components.mbus.bus.session import Addressing
+from custom_components.mbus.meters.catalogue import RESTING
+from custom_components.mbus.protocol.frame import Frame
+from simulator import faults
+from tests.meters_to_test import meter
+
+
+async def scan(master, method=Method.FULL, **options):
+    plan = Plan(method, 2400, **options)
+    progress = []
+    findings = await Scan(master, plan, RESTING, progress.append).run()
+    assert all(0 <= share <= 1 for share in progress)
+    return findings
+
+
+async def assert_finds_all(master, bus, method=Method.FULL, **options):
+    findings = await scan(master, method, **options)
+    assert set(findings.meters) == {m.address.identity for m in bus.meters}
+    assert not any(m.written for m in bus.meters)
+    return findings
+
+
+def random_numbers(count, seed):
+    random = Random(seed)
+    return [f"{random.randrange(10**8):08d}" for _ in range(count)]
+
+
+@pytest.mark.parametrize(
+    "numbers",
+    [
+        pytest.param(["12345678"], id="one"),
+        pytest.param(["12345670", "12345671"], id="neighbours"),
+        pytest.param(["10000000", "20000000", "30000000"], id="same ending"),
+        pytest.param([str(71000265 + n) for n in range(12)], id="batch"),
+        pytest.param(random_numbers(40, 1), id="forty"),
+        pytest.param(["1234567A", "12345671", "12345672"], id="letter beside digits"),
+        pytest.param(["0500023E", "0500023C"], id="only letters"),
+        pytest.param(["00000000", "99999999"], id="extremes"),
+    ],
+)
+async def test_search_finds_meters_that_all_have_address_0(connect, bus, numbers):
+    bus.meters = [meter(number) for number in numbers]
+    findings = await assert_finds_all(await connect(), bus, Method.SECONDARY)
+    assert not findings.unreadable
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        {"echo": True, "chunk_size": 3},
+        {"gateway_delay": 0.8},
+        {"gateway_delay": 0.2, "chunk_size": 300},
+        {"acks_cancel": True},
+        {"answer_delay": 0.18},
+        {"timed": False},
+        {"faults": [faults.ack_as(0xFD)]},
+        {"faults": [faults.ack_as(0xA5)]},
+    ],
+)
+async def test_full_scan_on_odd_lines(connect, bus, line):
+    bus.meters = [meter(n) for n in ("11111111", "22222221", "33333335")]
+    bus.meters.append(meter("44444444", primary=250, selectable=False))
+    vars(bus).update(line)
+    findings = await assert_finds_all(await connect(), bus)
+    route = findings.meters["ABC-44444444-07"].route
+    assert (route.addressing, route.primary) == (Addressing.PRIMARY, 250)
+
+
+@pytest.mark.parametrize("seed", range(5))
+async def test_a_lossy_line_invents_no_meter(connect, bus, seed):
+    numbers = random_numbers(8, seed)
+    bus.meters = [meter(number, primary=n + 1) for n, number in enumerate(numbers)]
+    bus.faults = [faults.at_random(0.1, seed)]
+    await assert_finds_all(await connect(), bus)
+
+
+async def test_a_corrupt_frame_with_a_valid_checksum_invents_no_meter(connect, bus):
+    def other_number(answer):
+        frame = Frame.parse(answer)
+        return bytes(Frame(frame.control, 0, frame.ci, b"\x99" + frame.data[1:]))
+
+    bus.meters = [meter("12345678")]
+    bus.faults = [faults.on_data(other_number)]
+    await assert_finds_all(await connect(), bus, Method.SECONDARY)
+
+
+async def test_one_number_with_two_media(connect, bus):
+    bus.meters = [meter("12345678", medium=0x04), meter("12345678", medium=0x0A)]
+    await assert_finds_all(await connect(), bus, Method.SECONDARY)
+
+
+async def test_manufacturer_code_0(connect, bus):
+    bus.meters = [meter("12345678", maker="@@@"), meter("12345679")]
+    await assert_finds_all(await connect(), bus, Method.SECONDARY)
+
+
+async def test_meter_that_refuses_its_full_address(connect, bus):
+    bus.meters = [meter("12345678", refuses_full_address=True)]
+    findings = await assert_finds_all(await connect(), bus, Method.SECONDARY)
+    assert findings.meters["ABC-12345678-07"].route.addressing is Addressing.NUMBER
+
+
+@pytest.mark.parametrize("others", [[], ["66660206"], ["11111111", "22222225"]])
+async def test_meter_that_needs_a_minute_of_rest(connect, bus, others):
+    t230 = meter("66660205", maker="LUG", version=7, medium=4, min_gap=60)
+    bus.meters = [t230, *(meter(number) for number in others)]
+    await assert_finds_all(await connect(), bus)
+
+
+async def test_two_meters_that_cannot_be_told_apart_are_reported(connect, bus):
+    bus.meters = [
+        meter("11111111", primary=1),
+        meter("22222222", primary=7, selectable=False),
+        meter("33333334", primary=7, selectable=False),
+    ]
+    findings = await scan(await connect())
+    assert list(findings.meters) == ["ABC-11111111-07"]
+    assert findings.unreadable == {"7"}
+
+
+async def test_by_number_asks_nobody_else(connect, bus):
+    bus.meters = [meter("12345678"), other := meter("87654321")]
+    findings = await scan(await connect(), Method.MANUAL, number="12345678")
+    assert list(findings.meters) == ["ABC-12345678-07"]
+    assert not other.reads
+
+
+async def test_other_baud_rates_are_tried_when_nothing_answers(connect, bus):
+    bus.meters = [meter("12345678", baudrates=(9600,))]
+    findings = await assert_finds_all(await connect(pty=True), bus, Method.SECONDARY)
+    assert findings.meters["ABC-12345678-07"].route.baudrate == 9600
+
+
+async def test_mixed_baud_rates(connect, bus):
+    bus.meters = [
+        meter("11111111", baudrates=(300,)),
+        meter("22222222", baudrates=(2400,)),
+        meter("33333333", baudrates=(300, 2400, 9600)),
+    ]
+    master = await connect(pty=True)
+    findings = await assert_finds_all(master, bus, Method.SECONDARY, all_baudrates=True)
+    rates = {f.route.address.number: f.route.baudrate for f in findings.meters.values()}
+    assert rates == {"11111111": 300, "22222222": 2400, "33333333": 9600}
+
+
+DLMS = bytes(Frame(0x53, 0xFF, 0x00, bytes.fromhex("0167DB08") + bytes(30)))
+
+
+@pytest.mark.parametrize(
+    ("line", "reason"),
+    [
+        ({}, "no_meters"),
+        ({"echo": True}, "no_meters"),
+        ({"faults": [faults.junk(b"\x00\xff\x13\xa7")]}, "noisy_line"),
+        ({"faults": [faults.junk(b"\xe5")]}, "noisy_line"),
+        ({"faults": [faults.junk(DLMS)]}, "dlms"),
+    ],
+)
+async def test_failures_are_told_apart(connect, bus, line, reason):
+    vars(bus).update(line)
+    with pytest.raises(BusError) as caught:
+        await scan(await connect())
+    assert caught.value.reason == reason
+    assert len(bus.requests) < 400

@@ -1,0 +1,48 @@
+"""Virtual time and simulated buses, for all tests."""
+
+from contextlib import AsyncExitStack
+import time
+
+from hypothesis import settings
+import pytest
+
+import custom_components  # noqa: F401  (or Home Assistant finds its test plugin's)
+from simulator.bus import Bus
+from simulator.clock import VirtualTime
+from simulator.serving import serve_pty, serve_tcp
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=300, database=None
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+async def clock(freezer):
+    """Make every wait on the event loop take no real time."""
+    freezer.move_to("2026-11-04 10:02:10+00:00")
+    return VirtualTime(lambda: time.monotonic(), freezer.tick)  # noqa: PLW0108
+
+
+@pytest.fixture
+def bus():
+    return Bus(timed=True)
+
+
+@pytest.fixture
+async def serve(clock, socket_enabled):
+    """Return a function that offers a bus and returns its URL or path."""
+    async with AsyncExitStack() as stack:
+
+        async def start(bus, *, pty=False, port=0):
+            if pty:
+                clock.grace = 0.005
+            server = serve_pty(bus) if pty else serve_tcp(bus, port)
+            return await stack.enter_async_context(server)
+
+        yield start
+
+
+@pytest.fixture
+async def url(serve, bus):
+    return await serve(bus)
