@@ -3,8 +3,9 @@
 import asyncio
 import logging
 import sys
+import threading
 
-from homeassistant.components.recorder import DATA_INSTANCE
+from homeassistant.components.recorder import Recorder
 from homeassistant.setup import async_setup_component
 import pytest
 
@@ -14,25 +15,32 @@ from .user import User
 @pytest.fixture
 def mock_recorder_before_hass(clock, recorder_db_url):
     """Order the fixtures: time and database come before Home Assistant."""
+    clock.is_busy = recorder_is_busy
+    logging.getLogger("sqlalchemy.engine").setLevel(logging.WARNING)
 
 
 @pytest.fixture
 async def user(hass, enable_custom_integrations, clock, bus, url):
     await hass.config.async_set_time_zone("Europe/Berlin")
     assert await async_setup_component(hass, "homeassistant", {})
-    clock.is_busy = lambda: recorder_is_busy(hass)
     asyncio.get_running_loop().set_debug(False)
     yield User(hass, url)
     for entry in hass.config_entries.async_loaded_entries("mbus"):
         await hass.config_entries.async_unload(entry.entry_id)
 
 
-def recorder_is_busy(hass):
-    recorder = hass.data.get(DATA_INSTANCE)
-    frame = recorder and sys._current_frames().get(recorder.ident)  # noqa: SLF001
-    return bool(
-        frame and (recorder.backlog or frame.f_code.co_name != "_run_event_loop")
+def recorder_is_busy():
+    frames = sys._current_frames()  # noqa: SLF001
+    return any(
+        thread.backlog or frames[thread.ident].f_code.co_name != "_run_event_loop"
+        for thread in threading.enumerate()
+        if isinstance(thread, Recorder) and thread.ident in frames
     )
+
+
+@pytest.fixture
+def enable_statistics():
+    return True
 
 
 @pytest.fixture
