@@ -143,7 +143,8 @@ class Search:
             for position in (NUMBER_DIGITS - 1, NUMBER_DIGITS - 2)
             if mask.number[position] == ANY_DIGIT
             for digit in (_DIGITS if number[position].isdigit() else _LETTERS)
-            if digit != number[position] and not int(number[position], 16) & ~int(digit, 16)
+            if digit != number[position]
+            and not int(number[position], 16) & ~int(digit, 16)
         )
 
     async def _ask_the_mute_again(self) -> None:

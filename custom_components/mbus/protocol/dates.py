@@ -4,6 +4,7 @@ Meter clocks know no time zone, so times are naive. A wildcard ("every year") is
 no point in time, and gives None like any invalid field.
 """
 
+from calendar import isleap
 from datetime import date, datetime, time
 
 type Moment = date | datetime | time
@@ -55,9 +56,9 @@ def encode_moment(moment: Moment, size: int) -> bytes:
         case time() as clock, 3:
             return bytes([clock.second, clock.minute, clock.hour])
         case datetime() as when, 4:
-            return bytes([when.minute, when.hour, *_day_bytes(when)])
+            hour = (when.year - 1900) // 100 << 5 | when.hour
+            return bytes([when.minute, hour, *_day_bytes(when)])
         case datetime() as when, 6:
-            _, week, weekday = when.isocalendar()
-            hour = weekday << 5 | when.hour
-            return bytes([when.second, when.minute, hour, *_day_bytes(when), week])
+            second = isleap(when.year) << 7 | when.second  # no weekday, no week
+            return bytes([second, when.minute, when.hour, *_day_bytes(when), 0])
     raise ValueError(f"{moment!r} has no {size}-byte form")

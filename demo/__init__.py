@@ -1,0 +1,1 @@
+"""A real Home Assistant with this integration set up, for `scripts/demo`."""

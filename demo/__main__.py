@@ -1,0 +1,87 @@
+"""Start a throw-away Home Assistant with a bus and the energy dashboard set up."""
+
+import argparse
+import asyncio
+from contextlib import AsyncExitStack
+from pathlib import Path
+import secrets
+import signal
+import sys
+from tempfile import TemporaryDirectory
+
+import aiohttp
+
+from simulator.bus import Bus
+from simulator.household import household
+from simulator.serving import serve_tcp
+
+from . import dashboard, server
+from .client import Client, DemoError
+
+_USER = "demo"
+_FLOWS = "/api/config/config_entries/flow"
+
+
+def _arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="scripts/demo", description=__doc__)
+    add = parser.add_argument
+    add("device", nargs="?", help="a real bus: /dev/ttyUSB0 or socket://host:port")
+    add("--baudrate", type=int, default=2400, help="of the real bus (default: 2400)")
+    add("--port", type=int, default=8123, help="of the web interface, if it is free")
+    add("--prepare", action="store_true", help="only install what the demo needs")
+    return parser.parse_args()
+
+
+def _time_zone() -> str:
+    return str(Path("/etc/localtime").resolve()).partition("zoneinfo/")[2] or "UTC"
+
+
+async def _demo(args: argparse.Namespace, folder: Path) -> None:
+    port, password = server.free_port(args.port), secrets.token_hex(4)
+    server.configure(folder, port)
+    async with AsyncExitStack() as stack:
+        bus = {"device": args.device, "baudrate": args.baudrate}
+        if args.device is None:
+            url = await stack.enter_async_context(serve_tcp(Bus(household())))
+            bus = {"device": url, "scan": "secondary"}
+        print("Starting Home Assistant", flush=True)
+        await stack.enter_async_context(server.running(folder))
+        session = await stack.enter_async_context(aiohttp.ClientSession())
+        client = Client(session, f"http://{server.HOST}:{port}")
+        await client.onboard(_USER, password)
+        await client.command("config/core/update", time_zone=_time_zone(), country="DE")
+        print(f"Scanning {bus['device']}", flush=True)
+        await client.finish_dialog(
+            _FLOWS, {"handler": "mbus"}, {"next_step_id": "mbus"}, bus
+        )
+        await dashboard.configure(client)
+        print(
+            f"\nOpen {client.url} and log in as {_USER} with the password {password}",
+            "The energy dashboard shows its first use after five to ten minutes.",
+            f"Ctrl-C stops the demo and deletes {folder}, which also holds its log.",
+            sep="\n",
+            flush=True,
+        )
+        await asyncio.Event().wait()
+
+
+async def _main(args: argparse.Namespace, folder: Path) -> None:
+    task = asyncio.create_task(_demo(args, folder))
+
+    def stop() -> None:
+        if not task.cancelling():  # a second Ctrl-C must not cut the shutdown short
+            task.cancel()
+
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        asyncio.get_running_loop().add_signal_handler(number, stop)
+    await asyncio.wait([task])
+    if not task.cancelled():
+        task.result()
+
+
+if __name__ == "__main__" and not (arguments := _arguments()).prepare:
+    try:
+        with TemporaryDirectory(prefix="mbus-demo-") as temporary:
+            asyncio.run(_main(arguments, Path(temporary)))
+    except* (DemoError, ChildProcessError, aiohttp.ClientError) as failure:
+        sys.exit(str(failure.exceptions[0]))
