@@ -30,6 +30,8 @@ class Bus:
     """Whether bytes take as long as on a wire."""
     answer_delay: float = 0.05
     gateway_delay: float = 0
+    reconnect_delay: float = 0
+    """For how long after a client has left the gateway turns the next one away."""
     echo: bool = False
     chunk_size: int = 32
     acks_cancel: bool = False

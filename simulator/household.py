@@ -1,40 +1,21 @@
 """The meters of the demo: a house with solar panels, district heat, gas and water."""
 
 from collections.abc import Callable
-from datetime import date, datetime
-import math
-import time
+from datetime import date
+from functools import partial
 
-from custom_components.mbus.protocol.address import Address, manufacturer_code
-from custom_components.mbus.protocol.builder import encode_record
 from custom_components.mbus.protocol.record import Value
 
-from .meter import Meter
+from .dcli import TABLES, Dcli
+from .meter import Meter, address, records
+from .multical import Multical
+from .sensycal import SensyCal
+from .usage import Clock, Usage
 
-_EPOCH = 1_767_225_600  # the start of 2026
-_PERIOD = 1200
-
-
-def records(values: dict[str, Value]) -> bytes:
-    """Return records, given each header as hex and each value in its base unit."""
-    return b"".join(encode_record(bytes.fromhex(h), v) for h, v in values.items())
-
-
-def address(maker: str, number: str, medium: int, version: int = 1) -> Address:
-    """Return a secondary address."""
-    return Address(number, manufacturer_code(maker), version, medium)
-
-
-def flow(mean: float) -> float:
-    """Return a rate that swings around its mean."""
-    return mean * (1 + 0.6 * math.sin(math.tau * (time.time() - _EPOCH) / _PERIOD))
-
-
-def total(mean: float) -> float:
-    """Return what `flow`, taken as an amount per hour, has added up to."""
-    elapsed = abs(time.time() - _EPOCH)
-    swing = 0.6 * _PERIOD / math.tau * (1 - math.cos(math.tau * elapsed / _PERIOD))
-    return mean * (elapsed + swing) / 3600
+SENSYCAL_NUMBER = "19237001"
+_CHEAP_AT_NIGHT = bytes.fromhex(
+    "00 110000 581800 000000000000000000"
+)  # T2 from 22 to 6
 
 
 def _page(values: Callable[[], dict[str, Value]]) -> Callable[[], bytes]:
@@ -42,46 +23,56 @@ def _page(values: Callable[[], dict[str, Value]]) -> Callable[[], bytes]:
 
 
 def _electricity() -> dict[str, Value]:
-    return {
-        "0e03": total(900),
-        "8e1003": total(600),
-        "8e2003": total(300),
-        "0e833c": total(250),
-        "042b": flow(650),
-    }
+    heat_pump = Usage(450, season=0.5, day=0.3)
+    return {"0e03": heat_pump.total(), "042b": heat_pump.rate()}
 
 
 def _phases() -> dict[str, Value]:
-    return {
-        **{f"02fdc8fc0{n}": 228.4 + n + flow(1) for n in (1, 2, 3)},
-        **{f"04fdd9fc0{n}": flow(0.47 * n) for n in (1, 2, 3)},
-    }
+    return {f"02fdc8fc0{n}": 228.4 + n + Usage(1, day=0.8).rate() for n in (1, 2, 3)}
 
 
-def _heat() -> dict[str, Value]:
-    return {
-        "0406": total(4200),
-        "0413": total(0.18),
-        "042b": flow(4200),
-        "043b": flow(0.18),
-        "025a": 58 + flow(4),
-        "025e": 38 + flow(4),
-        "0262": 20,
-        "046d": datetime.now(),
-        "4406": 1_250_000,
-        "426c": date(2025, 12, 31),
-    }
-
-
-def _water() -> dict[str, Value]:
-    return {"0c13": total(0.021), "0b3b": flow(0.021), "02fd74": 3285}
+def _volume(usage: Usage) -> dict[str, Value]:
+    """Return a volume, with the billing values of the last twelve months."""
+    values: dict[str, Value] = {"0c13": usage.total(), "0b3b": usage.rate()}
+    clock = Clock(None)
+    now = clock.now()
+    for storage in range(2, 14):
+        year, month = divmod(now.year * 12 + now.month + 1 - storage, 12)
+        dib = f"{'c' if storage & 1 else '8'}{{}}0{storage >> 1}"
+        first = now.replace(year, month + 1, 1, 0, 0, 0, 0)
+        values[dib.format(2) + "6c"] = date.fromordinal(first.toordinal() - 1)
+        values[dib.format("c") + "13"] = usage.total(clock.when(first))
+    return values
 
 
 def household() -> list[Meter]:
     """Return the meters. Two are at primary address 0, as new meters are."""
-    return [
-        Meter(address("NZR", "30100608", 2), [_page(_electricity), _page(_phases)], 1),
-        Meter(address("EFE", "24083345", 4), [_page(_heat)]),
-        Meter(address("ACW", "11490378", 0x16, 0x14), [_page(_water)]),
-        Meter(address("ELS", "70112345", 3), [_page(lambda: {"0c13": total(0.2)})], 4),
+    water, gas = Usage(0.012, day=0.7), Usage(0.1, season=0.6, day=0.3)
+    dcli = Dcli(
+        address("EMH", "03613612", 0x02, version=3),
+        primary=1,
+        imported=Usage(900, season=0.2, day=0.5),
+        exported=Usage(250, season=-0.5, day=0.4),
+    )
+    dcli.registers[TABLES[0]] = _CHEAP_AT_NIGHT
+    meters = [
+        dcli,
+        Multical(
+            address("KAM", "71000270", 0x04, 0x35),
+            primary=70,
+            heat=Usage(2400, 0.7, 0.2),
+        ),
+        SensyCal(
+            address("ABB", SENSYCAL_NUMBER, 0x04),
+            primary=100,
+            heat=Usage(1.5, 0.3, 0.3),
+        ),
+        Meter(
+            address("NZR", "30100608", 0x02), [_page(_electricity), _page(_phases)], 5
+        ),
+        Meter(address("ACW", "11490378", 0x16, 0x14), [_page(partial(_volume, water))]),
+        Meter(address("ELS", "70112345", 0x03), [_page(partial(_volume, gas))]),
     ]
+    for meter in meters:
+        meter.clock = Clock(None)
+    return meters

@@ -1,21 +1,37 @@
 """A meter's side of the protocol, with the quirks that real ones have."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 import time
 from typing import override
 
 from custom_components.mbus.protocol import frame as link, requests
-from custom_components.mbus.protocol.address import Address
+from custom_components.mbus.protocol.address import Address, manufacturer_code
+from custom_components.mbus.protocol.builder import encode_record
+from custom_components.mbus.protocol.dates import decode_moment
 from custom_components.mbus.protocol.frame import Frame
 from custom_components.mbus.protocol.parser import MORE_FOLLOWS
+from custom_components.mbus.protocol.record import Value
 from custom_components.mbus.protocol.telegram import encode_answer, sender_of
+
+from .usage import Clock
 
 ACK = Frame()
 _DAY = 86400
 
 type Page = bytes | Callable[[], bytes]
 """The records of one telegram, or a function that returns them."""
+
+
+def records(values: Mapping[str, Value]) -> bytes:
+    """Return records, given each header as hex and each value in its base unit."""
+    return b"".join(encode_record(bytes.fromhex(h), v) for h, v in values.items())
+
+
+def address(maker: str, number: str, medium: int, version: int = 1) -> Address:
+    """Return a secondary address."""
+    return Address(number, manufacturer_code(maker), version, medium)
 
 
 @dataclass(eq=False)
@@ -28,6 +44,7 @@ class Meter:
     baudrates: tuple[int, ...] = (2400,)
     status: int = 0
     key: bytes | None = None
+    clock: Clock = field(default_factory=Clock)
 
     silent: bool = False
     selectable: bool = True
@@ -83,6 +100,8 @@ class Meter:
             return ACK
         if function == link.REQ_UD2:
             return self._request(frame)
+        if function == link.REQ_SKE:
+            return Frame(link.RSP_SKE, self.primary)
         if function != link.SND_UD:
             return None
         if self.is_repeat(frame):
@@ -114,6 +133,16 @@ class Meter:
         """Take user data, and return whether to acknowledge them."""
         if ci == requests.CI_APPLICATION_RESET:
             self.page = -1
+        elif ci >= requests.CI_FIRST_BAUDRATE:
+            self.baudrates = (requests.BAUDRATES[ci & 7],)
+        elif data[:2] == b"\x01\x7a":
+            self.primary = data[2]
+        elif data[:2] == b"\x0c\x79":
+            self.address = replace(self.address, number=data[:1:-1].hex())
+        elif data[1:2] == b"\x6d" and isinstance(
+            now := decode_moment(data[2:]), datetime
+        ):
+            self.clock.set(now)
         return True
 
     def _request(self, frame: Frame) -> Frame | None:

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
+import math
 import os
 import termios
 import tty
@@ -56,6 +57,7 @@ async def _converse(
 async def serve_tcp(bus: Bus, port: int = 0) -> AsyncIterator[str]:
     """Listen on loopback, and yield the URL."""
     clients: set[asyncio.Task[None]] = set()
+    loop, left = asyncio.get_running_loop(), [-math.inf]
 
     async def talk(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         def write(data: bytes) -> None:
@@ -63,8 +65,10 @@ async def serve_tcp(bus: Bus, port: int = 0) -> AsyncIterator[str]:
                 writer.write(data)
 
         try:
-            with suppress(HangUpError, ConnectionError):
-                await _converse(bus, reader, write, lambda: bus.baudrate)
+            if loop.time() >= left[0] + bus.reconnect_delay:
+                with suppress(HangUpError, ConnectionError):
+                    await _converse(bus, reader, write, lambda: bus.baudrate)
+                left[0] = loop.time()
         finally:
             writer.close()
 

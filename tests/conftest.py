@@ -11,6 +11,8 @@ from simulator.bus import Bus
 from simulator.clock import VirtualTime
 from simulator.serving import serve_pty, serve_tcp
 
+pytest_plugins = ["tests.home_assistant"]
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=300, database=None
 )

@@ -6,8 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from simulator.household import address
-from simulator.meter import Meter
+from simulator.meter import Meter, address
 
 
 def meter(number, *pages, maker="ABC", medium=0x07, version=1, **options):

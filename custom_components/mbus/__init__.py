@@ -3,16 +3,34 @@
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ConfigEntryNotReady
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.typing import ConfigType
 
-from .bus.errors import BusError
+from .actions import async_register_actions
+from .const import DOMAIN
 from .coordinator import BusCoordinator, BusEntry
-from .errors import translated
+from .errors import explained
 from .line import MbusLine
 from .names import Names
+from .operations import async_sync_clocks_daily
 from .seams import async_mend_seams_regularly
 from .store import BusStore
 
-PLATFORMS = [Platform.BINARY_SENSOR, Platform.SENSOR]
+CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
+PLATFORMS = [
+    Platform.BINARY_SENSOR,
+    Platform.BUTTON,
+    Platform.NUMBER,
+    Platform.SELECT,
+    Platform.SENSOR,
+    Platform.TEXT,
+]
+
+
+async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
+    """Register the actions."""
+    async_register_actions(hass)
+    return True
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: BusEntry) -> bool:
@@ -21,10 +39,8 @@ async def async_setup_entry(hass: HomeAssistant, entry: BusEntry) -> bool:
     await store.async_load()
     names = await Names.async_load(hass)
     line = MbusLine(entry.data)
-    try:
+    with explained(ConfigEntryNotReady):
         await line.open()
-    except BusError as error:
-        raise translated(ConfigEntryNotReady, error) from error
     entry.async_on_unload(line.close)
 
     bus = entry.runtime_data = BusCoordinator(hass, entry, line, store, names)
@@ -34,6 +50,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: BusEntry) -> bool:
     entry.async_on_unload(bus.async_add_listener(store.async_changed))
     entry.async_on_unload(entry.add_update_listener(_async_entry_changed))
     async_mend_seams_regularly(hass, bus)
+    async_sync_clocks_daily(hass, bus)
     await _async_entry_changed(hass, entry)
     return True
 

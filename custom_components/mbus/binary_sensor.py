@@ -12,6 +12,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import BusEntry
 from .entity import MeterEntity, async_add_meter_entities
+from .meters.setting import Plain
+from .setting_entity import SettingEntity, async_add_setting_entities
 
 PARALLEL_UPDATES = 0
 
@@ -22,9 +24,24 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the binary sensors of a bus."""
+    bus = entry.runtime_data
     async_add_meter_entities(
-        entry.runtime_data, async_add_entities, lambda _: ("problem",), ProblemSensor
+        bus, async_add_entities, lambda _: ("problem",), ProblemSensor
     )
+    async_add_setting_entities(
+        bus, async_add_entities, FlagSetting, lambda form: form is Plain.FLAG
+    )
+
+
+class FlagSetting(SettingEntity, BinarySensorEntity):
+    """A mode that the meter is in or not."""
+
+    _attr_entity_category = EntityCategory.DIAGNOSTIC
+
+    @property
+    @override
+    def is_on(self) -> bool:
+        return bool(self.setting_value)
 
 
 class ProblemSensor(MeterEntity, BinarySensorEntity):

@@ -6,7 +6,7 @@ import logging
 import time
 from typing import override
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
@@ -15,7 +15,7 @@ from homeassistant.util.hass_dict import HassKey
 
 from .bus.errors import PortError
 from .bus.probe import Find
-from .const import DOMAIN, SUBENTRY_METER
+from .const import CONF_ALLOW_SERVICE, CONF_MODEL, DOMAIN, SUBENTRY_METER
 from .line import MbusLine
 from .names import Names
 from .polled_meter import PolledMeter
@@ -32,6 +32,11 @@ FINDS: HassKey[dict[str, Find]] = HassKey(f"{DOMAIN}_finds")
 _TOLERANCE = 1.0
 _MARGIN = 2.0
 _MAX_SLEEP = 3600
+# Options that change which entities a meter has.
+_SHAPE_ENTITIES = (CONF_MODEL, CONF_ALLOW_SERVICE)
+# In a driver's memory: what to learn anew when options change, and the model chosen.
+_MAY_NOT_HOLD = ("twins", "by_number")
+_CHOSEN = "chosen_model"
 
 
 class BusCoordinator(DataUpdateCoordinator[None]):
@@ -60,8 +65,8 @@ class BusCoordinator(DataUpdateCoordinator[None]):
         self.device = dr.async_get(hass).async_get_or_create(
             config_entry_id=entry.entry_id,
             identifiers={(DOMAIN, entry.entry_id)},
-            name=entry.title,
-            model=names.word("bus"),
+            name=names.word("bus"),
+            model=line.name,
         )
         self._watchers: list[Callable[[PolledMeter], None]] = []
         self._port_failed = False
@@ -87,24 +92,46 @@ class BusCoordinator(DataUpdateCoordinator[None]):
             del dossiers[key]
             self.store.async_changed(urgent=True)
         for key, subentry in subentries.items():
-            meter = self.meters.get(key)
-            if meter and meter.data == subentry.data:
-                continue
-            memory = dossiers.setdefault(key, Dossier()).memory
-            if meter:
-                memory.clear()  # what was learned may not hold with the new options
-                meter.configure(self.line.meter(subentry.data, memory))
-                continue
-            driver = self.line.meter(subentry.data, memory)
-            meter = self.meters[key] = PolledMeter(subentry, driver, self.store)
-            if find := self.hass.data.get(FINDS, {}).pop(
-                subentry.unique_id or "", None
+            if (meter := self.meters.get(key)) is None:
+                self._add(subentry)
+            elif any(
+                meter.data.get(k) != subentry.data.get(k) for k in _SHAPE_ENTITIES
             ):
-                meter.async_spend(find.answers)
-                if not meter.may_read:
-                    meter.async_accept(driver.recall(find.telegram))
-            for watcher in self._watchers:
-                watcher(meter)
+                self.hass.config_entries.async_schedule_reload(
+                    self.config_entry.entry_id
+                )
+            elif meter.data != subentry.data:
+                memory = meter.dossier.memory
+                for learned in _MAY_NOT_HOLD:
+                    memory.pop(learned, None)
+                meter.configure(self.line.meter(subentry.data, memory))
+
+    def _add(self, subentry: ConfigSubentry) -> None:
+        dossier = self.store.dossiers.setdefault(subentry.subentry_id, Dossier())
+        if dossier.memory.get(_CHOSEN) != (model := subentry.data.get(CONF_MODEL)):
+            dossier.registers.clear()  # the new model will describe them
+            dossier.memory = {_CHOSEN: model}
+        driver = self.line.meter(subentry.data, dossier.memory)
+        find = self.hass.data.get(FINDS, {}).pop(subentry.unique_id or "", None)
+        if find:
+            driver.recognise(find.telegram)
+        meter = self.meters[subentry.subentry_id] = PolledMeter(
+            subentry, driver, self.store
+        )
+        if find:
+            meter.async_spend(find.answers)
+            if not meter.may_read:
+                meter.async_accept(driver.recall(find.telegram))
+        for watcher in self._watchers:
+            watcher(meter)
+
+    async def async_read_now(self, meter: PolledMeter) -> None:
+        """Read one meter out of turn."""
+        had_values = meter.snapshot is not None
+        await meter.async_read()
+        if had_values and meter.error and not meter.schedule.is_rationed:
+            meter.schedule.retry_soon(time.time(), 0)
+            self.async_poll_soon()
 
     @callback
     def async_poll_soon(self) -> None:
@@ -135,10 +162,16 @@ class BusCoordinator(DataUpdateCoordinator[None]):
 
     async def _async_poll(self, meter: PolledMeter, lead: float) -> None:
         offset = (dt_util.now().utcoffset() or timedelta()).total_seconds()
+        driver = meter.driver
         try:
             await meter.async_read()
         finally:  # a defect in one meter's model must not starve the others
-            meter.schedule.advance(time.time(), lead, offset)
+            if meter.driver is driver:  # new options are due at once
+                meter.schedule.advance(time.time(), lead, offset)
+        if meter.takes_rare_read():
+            self.config_entry.async_create_background_task(
+                self.hass, meter.async_read_rarely(), f"{self.name} settings"
+            )
         error = meter.error
         if isinstance(error, PortError):
             if not self._port_failed:
@@ -147,6 +180,7 @@ class BusCoordinator(DataUpdateCoordinator[None]):
             for other in self.meters.values():
                 other.async_fail(error)
                 other.schedule.retry_soon(time.time(), lead)
+            meter.schedule.slot += _TOLERANCE  # in case that it is the cause, last
         elif self._port_failed:
             _LOGGER.info("The port %r is back", self.name)
         self._port_failed = isinstance(error, PortError)

@@ -11,11 +11,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .const import DOMAIN
 from .coordinator import BusCoordinator
 from .polled_meter import PolledMeter
-
-
-def unique_id(meter: PolledMeter, key: str) -> str:
-    """Return the unique id of one of a meter's entities."""
-    return f"{meter.driver.nameplate.identity}_{key}"
+from .registry import unique_id
 
 
 class MeterEntity(Entity):
@@ -35,7 +31,7 @@ class MeterEntity(Entity):
         self._attr_unique_id = unique_id(meter, key)
         self._attr_translation_key = key
         self._attr_device_info = DeviceInfo(
-            identifiers={(DOMAIN, plate.identity)},
+            identifiers={(DOMAIN, meter.subentry.unique_id or "")},
             name=meter.subentry.title,
             manufacturer=plate.maker,
             model=plate.model or coordinator.names.medium(plate),
@@ -60,7 +56,7 @@ class MeterEntity(Entity):
 
     async def async_update(self) -> None:
         """Read the meter now, for the action `homeassistant.update_entity`."""
-        await self.meter.async_read()
+        await self.coordinator.async_read_now(self.meter)
 
 
 @callback

@@ -1,15 +1,22 @@
 """Turn the failures of the inner packages into errors that users can read."""
 
-from homeassistant.exceptions import HomeAssistantError
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from .bus.errors import BusError
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+
+from .bus.errors import BusError, InvalidError
 from .const import DOMAIN
 
 
-def translated[E: HomeAssistantError](kind: type[E], error: BusError) -> E:
-    """Return the error with its explanation."""
-    return kind(
-        translation_domain=DOMAIN,
-        translation_key=error.reason,
-        translation_placeholders={"detail": error.detail},
-    )
+@contextmanager
+def explained(kind: type[HomeAssistantError] = HomeAssistantError) -> Iterator[None]:
+    """Raise a BusError again with its translated explanation."""
+    try:
+        yield
+    except BusError as error:
+        raise (ServiceValidationError if isinstance(error, InvalidError) else kind)(
+            translation_domain=DOMAIN,
+            translation_key=error.reason,
+            translation_placeholders={"detail": error.detail},
+        ) from error

@@ -17,6 +17,7 @@ from .const import (
     CONF_MANUFACTURER,
     CONF_MAX_TELEGRAMS,
     CONF_MEDIUM,
+    CONF_MODEL,
     CONF_NUMBER,
     CONF_PRIMARY,
     CONF_RESET_SUBCODE,
@@ -66,11 +67,16 @@ class MbusLine:
             bytes.fromhex(data[CONF_KEY]) if CONF_KEY in data else None,
             data.get(CONF_RESET_SUBCODE),
             data.get(CONF_MAX_TELEGRAMS, MAX_TELEGRAMS),
+            data.get(CONF_MODEL),
         )
         return MbusMeter(self.master, route, options, memory)
 
-    def data_of(self, route: Route) -> dict[str, Any]:
+    def data_of(self, meter: Any) -> dict[str, Any]:
         """Return what a subentry keeps about how to reach a meter."""
+        return self.data_of_route(meter.route)
+
+    def data_of_route(self, route: Route) -> dict[str, Any]:
+        """Return the stored form of a route."""
         return {
             CONF_NUMBER: route.address.number,
             CONF_MANUFACTURER: route.address.manufacturer_code,

@@ -3,8 +3,9 @@
 import asyncio
 from collections import deque
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timezone, tzinfo
 import logging
 import time
 from typing import Any
@@ -14,26 +15,28 @@ from homeassistant.core import CALLBACK_TYPE, callback
 from homeassistant.util import dt as dt_util
 
 from .bus.effort import Effort
-from .bus.errors import BusError, PortError
-from .const import CONF_BUDGET, CONF_INTERVAL
-from .meters.meter import Meter
+from .bus.errors import BusError, InvalidError, PortError, SilenceError
+from .const import CONF_ALLOW_SERVICE, CONF_BUDGET, CONF_INTERVAL, CONF_STANDARD_TIME
+from .meters.meter import Job, Meter
 from .meters.reading import Reading, Snapshot
-from .readout.schedule import Schedule
+from .meters.setting import Setting
+from .readout.schedule import DAY, Schedule
 from .store import BusStore, Dossier
 
 _LOGGER = logging.getLogger(__name__)
 
 _RECENT_READS = 50
 _MAX_REPEATS = 12
+_RARELY = 3600
 # A meter whose records never settle must not fill the entity registry.
 _MAX_REGISTERS = 1000
 
 
 class PolledMeter:
-    """Reads one meter on request, and keeps what can be believed of its values."""
+    """Talks to one meter within its budget, and keeps what can be believed."""
 
     def __init__(
-        self, subentry: ConfigSubentry, driver: Meter, store: BusStore
+        self, subentry: ConfigSubentry, driver: Meter[Any], store: BusStore
     ) -> None:
         """Start without values."""
         self.id = subentry.subentry_id
@@ -48,16 +51,19 @@ class PolledMeter:
         self.last_read: datetime | None = None
         self.duration = 1.0
         self.efforts: deque[tuple[Effort, bool]] = deque(maxlen=_RECENT_READS)
-        """The recent reads, and whether each one succeeded."""
+        """The recent polls, and whether each one succeeded."""
         self._store = store
         self._shown: Mapping[str, Reading] = {}
         self._listeners: list[CALLBACK_TYPE] = []
         self._lock = asyncio.Lock()
         self._reads = 0
+        self._next_rare_read = 0.0
         self._update_pace()
 
-    def configure(self, driver: Meter) -> None:
+    def configure(self, driver: Meter[Any]) -> None:
         """Go on with a driver made from the subentry's changed data."""
+        driver.values = self.driver.values | driver.values
+        driver.rare_readings = self.driver.rare_readings
         self.data, self.driver = self.subentry.data, driver
         self.schedule.slot = self.schedule.failures = 0
         self._update_pace()
@@ -70,11 +76,22 @@ class PolledMeter:
             budget=self.data.get(CONF_BUDGET, pace.budget) or None,
         )
 
-    @callback
-    def async_add_listener(self, listener: CALLBACK_TYPE) -> Callable[[], None]:
-        """Call back after every read of this meter."""
-        self._listeners.append(listener)
-        return lambda: self._listeners.remove(listener)
+    @property
+    def zone(self) -> tzinfo:
+        """Return the time zone that the meter's clock keeps."""
+        local = dt_util.now()
+        offset, summer = local.utcoffset(), local.dst()
+        if (
+            self.data.get(CONF_STANDARD_TIME)
+            and offset is not None
+            and summer is not None
+        ):
+            return timezone(offset - summer)
+        return dt_util.get_default_time_zone()
+
+    def allows(self, setting: Setting[Any]) -> bool:
+        """Return whether the user has let this setting be used."""
+        return not setting.service or bool(self.data.get(CONF_ALLOW_SERVICE))
 
     @property
     def may_read(self) -> bool:
@@ -86,37 +103,106 @@ class PolledMeter:
         started = self._reads
         await asyncio.sleep(0)  # for the other entities of one `update_entity`
         async with self._lock:
-            if self._reads > started or not self.may_read:
-                return
-            self._reads += 1
-            try:
-                snapshot = await self._async_attempt()
-                leaps = self.dossier.totals.doubt_leaps(snapshot.readings, time.time())
-                if leaps and not self.schedule.is_rationed:
-                    snapshot = await self._async_attempt()
-            except BusError as error:
-                self.async_fail(error)
-            else:
-                self.async_accept(snapshot)
+            if self._reads == started:
+                await self._async_read()
 
-    async def _async_attempt(self) -> Snapshot:
-        schedule, started = self.schedule, time.time()
-        effort = Effort(
-            min(_MAX_REPEATS, schedule.left(started) - 1), schedule.failures > 0
-        )
+    async def _async_read(self) -> None:
+        if not self.may_read:
+            return
+        self._reads += 1
         try:
-            snapshot = await self.driver.read(effort)
+            snapshot = await self._async_poll()
         except BusError as error:
-            if not isinstance(error, PortError) or effort.repeats:
-                self._note(effort, succeeded=False)
+            self.async_fail(error)
+            return
+        totals = self.dossier.totals
+        leaps = totals.leaps(snapshot.readings, time.time())
+        if leaps and self.may_read and self.schedule.has_spare_reads:
+            with suppress(BusError):  # then it is for the next poll to confirm them
+                snapshot = await self._async_poll()
+                totals.doubt(leaps)
+        self.async_accept(snapshot)
+
+    async def _async_poll(self) -> Snapshot:
+        effort, started = self._effort(), time.time()
+        try:
+            snapshot = await self._async_run(self.driver.read, effort)
+        except BusError as error:
+            if not isinstance(error, PortError):
+                self.efforts.append((effort, False))
             raise
+        self.efforts.append((effort, True))
         self.duration = time.time() - started
-        self._note(effort, succeeded=True)
         return snapshot
 
-    def _note(self, effort: Effort, *, succeeded: bool) -> None:
-        self.efforts.append((effort, succeeded))
-        self.async_spend(1 + effort.repeats)
+    def _effort(self, repeats: int = _MAX_REPEATS) -> Effort:
+        schedule = self.schedule
+        return Effort(
+            min(repeats, schedule.left(time.time()) - 1), schedule.failures > 0
+        )
+
+    async def _async_run[R](self, job: Job[Effort, R], effort: Effort) -> R:
+        """Run a job on the bus, and charge it to the budget."""
+        if not self.may_read:
+            raise InvalidError(reason="budget_spent")
+        asked = True
+        try:
+            return await job(effort)
+        except PortError:
+            asked = effort.repeats > 0
+            raise
+        finally:
+            self.async_spend(asked + effort.repeats)
+
+    async def async_talk[R](
+        self, job: Job[Effort, R], repeats: int = _MAX_REPEATS
+    ) -> R:
+        """Run a job between two polls."""
+        async with self._lock:
+            return await self._async_run(job, self._effort(repeats))
+
+    async def async_change(self, setting: Setting[Any], value: Any) -> Any:
+        """Write a setting, and return the meter's answer."""
+        async with self._lock:
+            if setting.overwrites:
+                await self._async_read()  # the use up to now is still to be counted
+                if self.error:
+                    raise self.error
+                self.dossier.totals.expect_jumps(setting.overwrites, time.time())
+                self._store.async_changed(urgent=True)
+            try:
+                return await self._async_run(
+                    lambda effort: self.driver.change(setting, value, effort),
+                    self._effort(),
+                )
+            finally:
+                if setting.overwrites:
+                    await self._async_read()
+                self.async_notify()
+
+    def takes_rare_read(self) -> bool:
+        """Return whether it is time to read the settings, and if so note it."""
+        if self.snapshot is None or time.time() < self._next_rare_read:
+            return False
+        self._next_rare_read = time.time() + (
+            DAY if self.schedule.is_rationed else _RARELY
+        )
+        return bool(self.driver.rare_reads())
+
+    async def async_read_rarely(self) -> None:
+        """Read the settings and the values that seldom change, each in its own turn."""
+        for step in self.driver.rare_reads():
+            try:
+                await self.async_talk(step, repeats=2)
+            except PortError, SilenceError, InvalidError:
+                self._next_rare_read = 0
+                break
+            except BusError as error:
+                _LOGGER.debug(
+                    "Meter %r lacks a register: %s", self.subentry.title, error
+                )
+        if self.snapshot:
+            self._publish(self.snapshot)
 
     @callback
     def async_spend(self, count: int) -> None:
@@ -129,18 +215,23 @@ class PolledMeter:
         """Publish a read."""
         if self.error:
             _LOGGER.info("Meter %r answers again", self.subentry.title)
-        now, dossier = time.time(), self.dossier
-        self._shown = dossier.totals.believed(snapshot.readings, self._shown, now)
+        self._shown = self.dossier.totals.believed(
+            snapshot.readings, self._shown, time.time()
+        )
+        self.error, self.last_read = None, dt_util.utcnow()
+        self.schedule.failures = 0
+        self._update_pace()
+        self._publish(snapshot)
+
+    def _publish(self, snapshot: Snapshot) -> None:
+        dossier, readings = self.dossier, {**self.driver.rare_readings, **self._shown}
         known = len(dossier.registers)
-        for key, reading in self._shown.items():
+        for key, reading in readings.items():
             if key in dossier.registers or len(dossier.registers) < _MAX_REGISTERS:
                 dossier.registers[key] = reading.register
         has_seams = any(total.seams for total in dossier.totals.values())
         self._store.async_changed(urgent=has_seams or len(dossier.registers) > known)
-        self.snapshot = replace(snapshot, readings=self._shown)
-        self.error, self.last_read = None, dt_util.utcnow()
-        self.schedule.failures = 0
-        self._update_pace()
+        self.snapshot = replace(snapshot, readings=readings)
         self.async_notify()
 
     @callback
@@ -152,6 +243,12 @@ class PolledMeter:
         self.snapshot, self.error = None, error
         self.schedule.failures += not is_port
         self.async_notify()
+
+    @callback
+    def async_add_listener(self, listener: CALLBACK_TYPE) -> Callable[[], None]:
+        """Call back after every read of this meter."""
+        self._listeners.append(listener)
+        return lambda: self._listeners.remove(listener)
 
     @callback
     def async_notify(self) -> None:

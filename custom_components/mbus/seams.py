@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from itertools import groupby
 import math
+from typing import Any
 
 from homeassistant.components.recorder.statistics import (
     StatisticsRow,
@@ -25,8 +26,8 @@ from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN
 from .coordinator import BusCoordinator
-from .entity import unique_id
 from .readout.totals import Seam, Total
+from .registry import unique_id
 
 # As long as the recorder keeps five-minute rows unless told otherwise.
 _REACH = timedelta(days=10)
@@ -71,31 +72,63 @@ async def _async_mend(hass: HomeAssistant, entity_id: str, total: Total) -> None
     recorder = get_instance(hass)
     await recorder.async_block_till_done()  # the event comes before the commit
     seams = list(total.seams)
-    rows = await recorder.async_add_executor_job(_rows, hass, entity_id, seams[0])
+    unit, rows = await recorder.async_add_executor_job(_rows, hass, entity_id, seams[0])
     done = []
     for index, group in groupby(seams, lambda seam: _row_of(seam, rows)):
         together = list(group)
         if index is None:
             too_old = (dt_util.utcnow() - _REACH).timestamp()
             done += [seam for seam in together if seam.at < too_old]
-        elif amount := _excess(rows, index, sum(seam.jump for seam in together)):
+        elif excess := _excess(rows, index, sum(seam.jump for seam in together)):
             start = dt_util.utc_from_timestamp(rows[index]["start"])
-            recorder.async_adjust_statistics(entity_id, start, -amount, seams[0].unit)  # type: ignore[arg-type]
+            if booked := _booked(rows, index):
+                await _async_mend_costs(hass, entity_id, together[0], excess / booked)
+            recorder.async_adjust_statistics(entity_id, start, -excess, unit)
         else:
             done += together
     total.seams = [seam for seam in total.seams if seam not in done]
 
 
-def _rows(hass: HomeAssistant, entity_id: str, first: Seam) -> list[StatisticsRow]:
-    units = {
-        meta["unit_class"]: first.unit
-        for _, meta in get_metadata(hass, statistic_ids={entity_id}).values()
-        if meta["unit_class"] and first.unit
-    }
+async def _async_mend_costs(
+    hass: HomeAssistant, entity_id: str, seam: Seam, share: float
+) -> None:
+    """Take the same share out of the energy dashboard's costs, which follow states."""
+    registry, recorder = er.async_get(hass), get_instance(hass)
+    source = registry.async_get(entity_id)
+    for cost in list(registry.entities.values()):
+        if (
+            source
+            and cost.platform == "energy"
+            and cost.unique_id.startswith(source.id)
+        ):
+            unit, rows = await recorder.async_add_executor_job(
+                _rows, hass, cost.entity_id, seam._replace(unit=None)
+            )
+            if (index := _row_of(seam, rows)) is not None:
+                start = dt_util.utc_from_timestamp(rows[index]["start"])
+                amount = -share * _booked(rows, index)
+                recorder.async_adjust_statistics(cost.entity_id, start, amount, unit)
+
+
+def _rows(
+    hass: HomeAssistant, entity_id: str, first: Seam
+) -> tuple[Any, list[StatisticsRow]]:
+    """Return a unit, the seam's if it converts, and the recent rows in that unit."""
+    unit, units = first.unit, {}
+    for _, meta in get_metadata(hass, statistic_ids={entity_id}).values():
+        if meta["unit_class"] and unit:
+            units[meta["unit_class"]] = unit
+        else:
+            unit = meta["unit_of_measurement"]
     start = dt_util.utc_from_timestamp(first.at) - _REACH
-    return statistics_during_period(
+    rows = statistics_during_period(
         hass, start, None, {entity_id}, "5minute", units, {"state", "sum"}
-    ).get(entity_id, [])
+    )
+    return unit, rows.get(entity_id, [])
+
+
+def _booked(rows: Sequence[StatisticsRow], index: int) -> float:
+    return (rows[index]["sum"] or 0) - ((rows[index - 1]["sum"] or 0) if index else 0)
 
 
 def _row_of(seam: Seam, rows: Sequence[StatisticsRow]) -> int | None:
@@ -104,10 +137,9 @@ def _row_of(seam: Seam, rows: Sequence[StatisticsRow]) -> int | None:
 
 def _excess(rows: Sequence[StatisticsRow], index: int, jump: float) -> float:
     """Return how much more a row has booked than the meter has counted."""
-    state, booked = rows[index]["state"] or 0, rows[index]["sum"] or 0
+    state, booked = rows[index]["state"] or 0, _booked(rows, index)
     counted = 0.0  # nothing is known of the time before a sensor's first row
     if index:
         counted = state - (rows[index - 1]["state"] or 0) - jump
-        booked -= rows[index - 1]["sum"] or 0
     noise = 1e-12 * (abs(state) + abs(jump)) + 1e-9
     return 0 if math.isclose(booked, counted, abs_tol=noise) else booked - counted

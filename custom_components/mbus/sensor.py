@@ -10,15 +10,17 @@ from homeassistant.components.sensor import (
     SensorEntity,
     SensorStateClass,
 )
-from homeassistant.const import PERCENTAGE, EntityCategory
+from homeassistant.const import PERCENTAGE, EntityCategory, Platform
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 from homeassistant.util.enum import try_parse_enum
 
+from .const import DOMAIN
 from .coordinator import BusCoordinator, BusEntry
 from .entity import MeterEntity, async_add_meter_entities
-from .meters.reading import Register, Role
+from .meters.reading import Register, Role, as_number
 from .polled_meter import PolledMeter
 
 PARALLEL_UPDATES = 0
@@ -77,6 +79,22 @@ class RegisterSensor(MeterEntity, SensorEntity):
         self._attr_entity_category = _LOOKS[register.role].category
         self._attr_entity_registry_enabled_default = _LOOKS[register.role].enabled
         self._describe(register)
+        if _LOOKS[register.role].enabled:
+            self._enable_if_hidden_by_us()
+
+    def _enable_if_hidden_by_us(self) -> None:
+        """Show what looks like a stored value until a model knows that it is live."""
+        registry = er.async_get(self.coordinator.hass)
+        entity_id = registry.async_get_entity_id(
+            Platform.SENSOR, DOMAIN, self.unique_id or ""
+        )
+        entry = registry.async_get(entity_id) if entity_id else None
+        if (
+            entry
+            and entry.disabled_by is er.RegistryEntryDisabler.INTEGRATION
+            and not self.coordinator.config_entry.pref_disable_new_entities
+        ):
+            registry.async_update_entity(entry.entity_id, disabled_by=None)
 
     def _describe(self, register: Register) -> None:
         self._register = register
@@ -89,7 +107,8 @@ class RegisterSensor(MeterEntity, SensorEntity):
     @override
     def _handle_read(self) -> None:
         # A meter may change its unit or resolution at any time.
-        if (register := self.meter.dossier.registers[self.key]) is not self._register:
+        register = self.meter.dossier.registers.get(self.key, self._register)
+        if register is not self._register:
             self._describe(register)
         super()._handle_read()
 
@@ -105,9 +124,9 @@ class RegisterSensor(MeterEntity, SensorEntity):
         snapshot = self.meter.snapshot
         value = snapshot.readings[self.key].value if snapshot else None
         if isinstance(value, Decimal):
-            return int(value) if value == value.to_integral_value() else float(value)
+            return as_number(value)
         if isinstance(value, datetime) and value.tzinfo is None:
-            return value.replace(tzinfo=dt_util.get_default_time_zone())
+            return value.replace(tzinfo=self.meter.zone)
         return value
 
     @property

@@ -6,6 +6,8 @@ Frames with misprints are repaired, and the values are model-labelled.
 import json
 from pathlib import Path
 
+from custom_components.mbus.protocol.frame import Frame
+
 
 def examples(document, section=None, direction=None):
     rows = json.loads((Path(__file__).parent / f"{document}.json").read_text())
@@ -14,3 +16,20 @@ def examples(document, section=None, direction=None):
         for row in rows
         if section in (None, row["section"]) and direction in (None, row["direction"])
     ]
+
+
+def assert_sent(bus, document, section):
+    """Check that the long requests of a section were sent, address and FCB aside."""
+    sent = {(request.ci, request.data) for request in bus.requests}
+    frames = [Frame.parse(e["bytes"]) for e in examples(document, section, "request")]
+    wanted = {(frame.ci, frame.data) for frame in frames if frame.ci}
+    assert wanted
+    assert wanted <= sent, section
+
+
+def answer_with(meter, frame):
+    """Return a fault that puts an example's records in the place of a meter's."""
+    data = Frame.parse(frame).data[12:]
+    return lambda request, answer: (
+        bytes(meter.answer(data)) if len(answer) > 1 else answer
+    )

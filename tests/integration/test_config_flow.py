@@ -24,26 +24,27 @@ def closed_port(socket_enabled):
 
 
 async def test_accepting_all_defaults_adds_every_meter(user, bus, warnings):
-    bus.meters = household()[:4]
+    bus.meters = household()
     dialog = await (await user.open_setup()).submit(device=user.url)
 
     assert list(dialog.options.values()) == [
+        "Berg DCLi/DCMi · Electricity meter · 03613612",
         "Itron Cyble · Cold water meter · 11490378",
-        "Engelmann SensoStar 2C · Heat meter · 24083345",
+        "ABB · Heat meter · 19237001",
         "NZR · Electricity meter · 30100608",
         "Elster · Gas meter · 70112345",
+        "Kamstrup MULTICAL 603 · Heat meter · 71000270",
     ]
     assert dialog.progress[0]["count"] == "0"
-    assert dialog.progress[-1] == {"count": "4", "baudrate": "2400"}
+    assert dialog.progress[-1] == {"count": "6", "baudrate": "2400"}
     await dialog.accept_defaults()
     await user.wait(10)
 
-    assert len(user.entry.subentries) == 4
-    device = user.device("24083345")
-    assert (device.name, device.manufacturer) == ("Heat meter 24083345", "Engelmann")
+    assert len(user.entry.subentries) == 6
+    device = user.device("71000270")
+    assert (device.name, device.manufacturer) == ("Heat meter 71000270", "Kamstrup")
     assert device.via_device_id
-    assert user.shown("24083345")["Temperature difference"] == "20 K"
-    assert not any(m.written for m in bus.meters)
+    assert user.shown("71000270")["Temperature difference"] == "20 K"
     assert not warnings()
 
 

@@ -230,3 +230,30 @@ async def test_diagnostics_hold_frames_but_no_numbers_or_keys(user, bus):
     one = await async_get_device_diagnostics(user.hass, user.entry, user.device(N))
     ((frame,),) = (m["frames"] for m in one["meters"])
     assert [r.value for r in decode(bytes.fromhex(frame)).records] == [12.345, 0]
+
+
+async def test_a_gateway_that_is_slow_to_free_its_one_connection(user, bus, water):
+    bus.meters.append(healthy := meter("22222222"))
+    await user.add_bus()
+    bus.reconnect_delay, water.silent = 3, True
+    (reads,) = await reads_in(user, HOUR, healthy)
+    assert len(reads) == 4
+
+
+async def test_a_budget_keeps_reads_on_the_clock(user, water):
+    await user.add_bus()
+    await user.set_options(N, budget=24)
+    await user.wait(48 * HOUR)
+    (reads,) = await reads_in(user, 24 * HOUR, water)
+    assert len(reads) == 24
+    assert all(at % HOUR > HOUR - 6 for at in reads)
+
+
+async def test_a_failed_update_is_made_up_for(user, water):
+    await user.add_bus()
+    await user.set_options(N, interval=86400)
+    water.silent = True
+    await user.update(VOLUME)
+    water.silent = False
+    await user.wait(90)
+    assert user.state(VOLUME) == "12.345"

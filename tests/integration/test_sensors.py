@@ -222,3 +222,14 @@ async def test_real_meters(user, bus, warnings, all_enabled, entry):
         if expected.get("value") is not None:
             assert any(is_shown(expected, state) for state in states), expected
     assert not warnings()
+
+
+async def test_one_telegram_with_a_record_twice_does_no_lasting_harm(user, add):
+    water = await add("01 13 05")
+    for records, shown in [
+        ("01 13 01  01 13 05", "unavailable m³"),
+        ("01 13 06", "0.006 m³"),
+    ]:
+        serve_records(water, records)
+        await read_again(user)
+        assert user.shown(N) == {"Volume": shown}

@@ -1,10 +1,7 @@
 """What the energy dashboard books when a counter misbehaves, with a real recorder."""
 
-from datetime import timedelta
-
-from homeassistant.components.recorder import get_instance
-from homeassistant.components.recorder.statistics import statistics_during_period
-from homeassistant.util import dt as dt_util
+from homeassistant.components.energy.data import async_get_manager
+from homeassistant.setup import async_setup_component
 import pytest
 
 from custom_components.mbus.protocol.frame import Frame
@@ -16,7 +13,7 @@ ENERGY = f"sensor.heat_meter_{N}_energy"
 
 
 def kwh(value):
-    return "04 06" + value.to_bytes(4, "little").hex()
+    return "04 06" + value.to_bytes(4, "little", signed=True).hex()
 
 
 @pytest.fixture
@@ -28,17 +25,6 @@ async def heat(recorder_mock, user, bus):
     return bus.meters[0]
 
 
-async def booked(user, period, entity_id=ENERGY):
-    """Return the use in each period that had any."""
-    start = dt_util.utcnow() - timedelta(days=1)
-    rows = await get_instance(user.hass).async_add_executor_job(
-        statistics_during_period,
-        *(user.hass, start, None, {entity_id}, period, {"energy": "kWh"}, {"change"}),
-    )
-    changes = [round(row["change"], 6) for row in rows[entity_id]]
-    return [change for change in changes if change]
-
-
 @pytest.mark.parametrize("pause", [1, 300])
 @pytest.mark.parametrize(
     ("counts", "shown", "use"),
@@ -47,6 +33,13 @@ async def booked(user, period, entity_id=ENERGY):
         pytest.param([0, 0, 3], [90_000, 0, 3], 3, id="reset"),
         pytest.param([99_999, 1, 2], [99_999, 99_999, 2], 10_000, id="roll-over"),
         pytest.param([70_000, 70_001], [90_000, 70_001], 1, id="set lower"),
+        pytest.param([-80_000, -79_999], [90_000, -79_999], 1, id="overflow"),
+        pytest.param(
+            [0, 0, 99_999_999, 1, 1, 2],
+            [90_000, 0, 99_999_999, 99_999_999, 1, 2],
+            1,
+            id="back past zero",
+        ),
         pytest.param([89_999, 89_999], [90_000, 89_999], -1, id="backflow"),
         pytest.param(
             [0, 0, 0, 90_004], [90_000, 0, 0, 90_004], 4, id="zeros for a while"
@@ -65,8 +58,8 @@ async def test_only_real_use_is_booked(heat, user, warnings, counts, shown, use,
         await user.wait(pause)
     assert states == shown
     await user.wait(3600)
-    assert sum(await booked(user, "5minute")) == use
-    assert await booked(user, "hour") == [use]
+    assert sum(await user.use(ENERGY, "5minute")) == use
+    assert await user.use(ENERGY) == [use]
     assert not warnings()
 
 
@@ -91,12 +84,41 @@ async def test_a_reset_while_home_assistant_is_down(heat, user):
     serve_records(heat, kwh(42))
     await user.restart()
     await user.wait(3600)
-    assert await booked(user, "hour") == [2]
+    assert await user.use(ENERGY) == [2]
 
 
 async def test_a_change_of_unit_is_no_reset(heat, user, warnings):
     serve_records(heat, "04 0E" + (324_036).to_bytes(4, "little").hex())  # in MJ
     await user.update(ENERGY)
     await user.wait(3600)
-    assert await booked(user, "hour") == [10]
+    assert await user.use(ENERGY) == [10]
     assert not warnings()
+
+
+@pytest.mark.parametrize("counts", [[0, 0, 0, 90_004], [70_000, 70_004]])
+async def test_the_dashboards_cost_follows_real_use(heat, user, counts):
+    assert await async_setup_component(user.hass, "energy", {})
+    source = {"type": "gas", "stat_energy_from": ENERGY, "stat_cost": None}
+    price = {"entity_energy_price": None, "number_energy_price": 0.25}
+    await (await async_get_manager(user.hass)).async_update(
+        {"energy_sources": [source | price]}
+    )
+    await user.wait(1)
+    for count in [90_001, *counts]:
+        serve_records(heat, kwh(count))
+        await user.update(ENERGY)
+        await user.wait(300)
+    await user.wait(3600)
+    (use,), (cost,) = await user.use(ENERGY), await user.use(f"{ENERGY}_cost")
+    assert cost == pytest.approx(0.25 * use, abs=0.25)
+
+
+async def test_a_leap_that_cannot_be_checked_at_once_waits_for_the_next_read(
+    heat, user
+):
+    heat.min_gap = 60
+    serve_records(heat, kwh(95_000))
+    for shown in ("90000", "95000"):
+        await user.update(ENERGY)
+        assert user.state(ENERGY) == shown
+        await user.wait(100)

@@ -1,7 +1,7 @@
 """The text that names a port: a path, or the URL of a gateway."""
 
 import os
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from .errors import PortError
 
@@ -50,7 +50,10 @@ def public_name(device: str) -> str:
     if not is_remote(device):
         return device
     url = urlsplit(device)
-    return f"{url.scheme}://{url.netloc.rpartition('@')[2]}{url.path}"
+    query = urlencode([(k, v) for k, v in parse_qsl(url.query) if k == "port_name"])
+    return f"{url.scheme}://{url.netloc.rpartition('@')[2]}{url.path}?{query}".rstrip(
+        "?"
+    )
 
 
 def endpoint(device: str) -> str:

@@ -39,3 +39,15 @@ class NoDataError(BusError):
     """The meter answered, but not with data."""
 
     reason = "no_data"
+
+
+class RefusedError(BusError):
+    """The meter is there, but did not accept a request."""
+
+    reason = "refused"
+
+
+class InvalidError(BusError):
+    """A request was not sent, because it cannot be right."""
+
+    reason = "invalid_value"

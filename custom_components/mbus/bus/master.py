@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 
 from .device import is_remote
 from .effort import Effort
@@ -11,6 +11,9 @@ from .link import Link
 from .session import Route, Session
 
 _DEAD_LINE = 60.0
+_REOPEN_PAUSES = (0.2, 1.0, 3.0)
+# How long a gateway that is still taken needs to close a connection it has accepted.
+_HANG_UP = 0.2
 
 
 class Master:
@@ -21,6 +24,7 @@ class Master:
         self.link = link
         self._lock = asyncio.Lock()
         self._closed = False
+        self._silent_since: float | None = None
         self._reopened = asyncio.get_running_loop().time()
 
     @asynccontextmanager
@@ -62,17 +66,32 @@ class Master:
                 if isinstance(error, SilenceError) and not self._may_hang(effort):
                     raise
                 await self.link.port.close()
-                self._reopened = asyncio.get_running_loop().time()
-                if self._closed or not effort.allows_repeat():
+                if not effort.allows_repeat() or not await self._reopen(route.baudrate):
                     raise
             return await attempt()
+
+    async def _reopen(self, baudrate: int) -> bool:
+        """Open the port again. A gateway may take a moment to miss its one client."""
+        self._reopened = asyncio.get_running_loop().time()
+        for pause in _REOPEN_PAUSES:
+            await asyncio.sleep(pause)
+            with suppress(PortError):
+                if not self._closed:
+                    await self.link.port.prepare(baudrate)
+                    await self.link.port.read(
+                        asyncio.get_running_loop().time() + _HANG_UP
+                    )
+                return not self._closed
+        return False
 
     def _may_hang(self, effort: Effort) -> bool:
         """Return whether a meter's silence may be the gateway's or adapter's."""
         if is_remote(self.link.port.device) and not effort.expect_silence:
             return True
-        last_sign = max(self.link.last_heard, self._reopened)
-        return asyncio.get_running_loop().time() - last_sign > _DEAD_LINE
+        if self._silent_since is None or self.link.last_heard > self._silent_since:
+            self._silent_since = asyncio.get_running_loop().time()
+        last_try = max(self._silent_since, self._reopened)
+        return asyncio.get_running_loop().time() - last_try > _DEAD_LINE
 
     async def close(self) -> None:
         """Release the port for good. Whoever holds the bus gets a PortError."""

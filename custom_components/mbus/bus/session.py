@@ -8,10 +8,16 @@ from functools import partial
 from ..protocol import requests
 from ..protocol.address import Address
 from ..protocol.errors import FrameError
-from ..protocol.frame import Frame
+from ..protocol.frame import REQ_SKE, RSP_SKE, Frame
 from ..protocol.telegram import Content, Telegram, decode_frame, sender_of
 from .effort import Effort
-from .errors import GarbledError, NoDataError, SilenceError, WrongMeterError
+from .errors import (
+    GarbledError,
+    NoDataError,
+    RefusedError,
+    SilenceError,
+    WrongMeterError,
+)
 from .link import Link, Reply
 
 TRIES = 3
@@ -57,6 +63,8 @@ class Session:
         self.route = route
         self._effort = effort
         self._key = key
+        self.shares_fcb = False
+        """Whether the meter has one FCB for requests and user data alike."""
         self._request_fcb = self._send_fcb = True
         self._identified = False
 
@@ -79,6 +87,11 @@ class Session:
         ):
             raise SilenceError
         self.route = by_number
+
+    @property
+    def by_primary(self) -> bool:
+        """Return whether the meter is called by its primary address."""
+        return self.route.addressing is Addressing.PRIMARY
 
     @property
     def _target(self) -> int:
@@ -107,11 +120,29 @@ class Session:
                 best = reply
         return best
 
+    async def offer(self, ci: int, data: bytes = b"") -> bool:
+        """Send user data, and return whether they were acknowledged."""
+        fcb = self._request_fcb if self.shares_fcb else self._send_fcb
+        frame = requests.send_data(self._target, ci, data, fcb=fcb)
+        reply = await self._repeat(frame, lambda reply: reply.frame)
+        self._send_fcb = not fcb
+        self._request_fcb ^= self.shares_fcb
+        return reply.frame is not None
+
     async def send(self, ci: int, data: bytes = b"") -> None:
-        """Send user data and wait for the acknowledgement."""
-        frame = requests.send_data(self._target, ci, data, fcb=self._send_fcb)
-        _frame_of(await self._repeat(frame, lambda reply: reply.frame))
-        self._send_fcb = not self._send_fcb
+        """Send user data. Silence from a meter that is there is its way to refuse."""
+        if not await self.offer(ci, data):
+            await self.start()
+            raise RefusedError
+
+    async def status(self) -> Frame:
+        """Return the link layer's status."""
+        reply = await self._repeat(
+            Frame(REQ_SKE, self._target), lambda r: r.frame, data=True
+        )
+        if not reply.frame or (reply.frame.control or 0) & 0x0F != RSP_SKE:
+            raise RefusedError
+        return reply.frame
 
     async def request(self) -> Telegram:
         """Return the meter's next telegram."""
@@ -146,11 +177,24 @@ class Session:
 
     async def read(self, limit: int = MAX_TELEGRAMS) -> list[Telegram]:
         """Return the first telegram and those that follow it, as far as they come."""
-        telegrams = [await self.request()]
+        return await self.follow(await self.request(), limit)
+
+    async def follow(
+        self,
+        first: Telegram,
+        limit: int = MAX_TELEGRAMS,
+        *,
+        unannounced: bool = False,
+        repair: Callable[[Telegram], Telegram] = lambda telegram: telegram,
+    ) -> list[Telegram]:
+        """Return a telegram and those that follow it, as far as they come."""
+        telegrams = [repair(first)]
         layouts = {_layout(telegrams[0])}
-        while len(telegrams) < limit and telegrams[-1].body.more_follows:
+        while len(telegrams) < limit and (
+            unannounced or telegrams[-1].body.more_follows
+        ):
             try:
-                telegram = await self.request()
+                telegram = repair(await self.request())
             except SilenceError:
                 await self.start()  # raises if it is the gateway that fell silent
                 break

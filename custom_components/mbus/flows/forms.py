@@ -12,17 +12,22 @@ from ..bus.link import WakeUp
 from ..bus.scan import Method
 from ..bus.session import MAX_TELEGRAMS
 from ..const import (
+    CONF_ALLOW_SERVICE,
     CONF_BAUDRATE,
     CONF_BUDGET,
     CONF_DELAY,
     CONF_INTERVAL,
     CONF_KEY,
     CONF_MAX_TELEGRAMS,
+    CONF_MODEL,
     CONF_NUMBER,
     CONF_PRIMARY,
     CONF_RESET_SUBCODE,
+    CONF_STANDARD_TIME,
+    CONF_SYNC_CLOCK,
     CONF_WAKE_UP,
 )
+from ..meters.models import MODELS
 from ..protocol.frame import MAX_PRIMARY
 from ..protocol.requests import BAUDRATES
 from ..readout.schedule import DAY, MAX_BUDGET
@@ -72,6 +77,17 @@ def flattened(user_input: Mapping[str, Any]) -> dict[str, Any]:
     return flat
 
 
+def field_names(schema: vol.Schema) -> list[str]:
+    """Return the names of a form's fields."""
+    return [
+        name
+        for key, field in schema.schema.items()
+        for name in (
+            field_names(field.schema) if isinstance(field, section) else [str(key)]
+        )
+    ]
+
+
 def suggested(schema: vol.Schema, values: Mapping[str, Any]) -> dict[str, Any]:
     """Return flat values in the shape of a form."""
     return {
@@ -117,6 +133,10 @@ METER_OPTIONS = with_advanced(
         vol.Optional(CONF_INTERVAL): whole_number(5, DAY, "s"),
         vol.Optional(CONF_BUDGET): whole_number(0, MAX_BUDGET),
         vol.Optional(CONF_KEY): _SECRET,
+        vol.Optional(CONF_MODEL): choice(CONF_MODEL, MODELS),
+        vol.Optional(CONF_SYNC_CLOCK): bool,
+        vol.Optional(CONF_STANDARD_TIME): bool,
+        vol.Optional(CONF_ALLOW_SERVICE): bool,
     },
     {
         vol.Optional(CONF_BAUDRATE): BAUDRATE,

@@ -18,25 +18,13 @@ from ..bus.errors import PortError
 from ..bus.scan import Method, Plan
 from ..const import (
     CONF_BAUDRATE,
-    CONF_BUDGET,
-    CONF_INTERVAL,
     CONF_KEY,
-    CONF_MAX_TELEGRAMS,
-    CONF_RESET_SUBCODE,
 )
 from ..coordinator import BusCoordinator
 from ..line import MbusLine
 from . import forms
 from .scanning import ScanSteps
 from .typed import parse_key
-
-_OPTIONS = (
-    CONF_INTERVAL,
-    CONF_BUDGET,
-    CONF_KEY,
-    CONF_RESET_SUBCODE,
-    CONF_MAX_TELEGRAMS,
-)
 
 
 class MeterFlow(
@@ -79,13 +67,15 @@ class MeterFlow(
 
     @override
     def _note_findings(self) -> None:
-        """Follow known meters that are now reached in another way."""
+        """Follow known meters that were lost, and are now reached in another way."""
         entry = self._get_entry()
         for meter in list(self._bus.meters.values()) if self._bus else ():
             if find := self._findings.meters.get(
                 identity := meter.subentry.unique_id or ""
             ):
                 meter.async_spend(find.answers)
+                if meter.snapshot:
+                    continue
                 self.hass.config_entries.async_update_subentry(
                     entry, meter.subentry, data={**meter.data, **self._found[identity]}
                 )
@@ -123,7 +113,8 @@ class MeterFlow(
             except ValueError:
                 values[CONF_KEY], errors[CONF_KEY] = text, "invalid_key"
             else:
-                kept = {k: v for k, v in subentry.data.items() if k not in _OPTIONS}
+                fields = forms.field_names(forms.METER_OPTIONS)
+                kept = {k: v for k, v in subentry.data.items() if k not in fields}
                 data = kept | {CONF_BAUDRATE: None} | values
                 return self.async_update_and_abort(entry, subentry, data=data)
         bus = self._bus

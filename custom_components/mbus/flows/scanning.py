@@ -144,9 +144,9 @@ class ScanSteps[C: FlowContext, R: FlowResult[Any, Any], H](FlowHandler[C, R, H]
             self._failure = error
             return
         for identity, find in self._findings.meters.items():
-            self._found[identity] = line.data_of(find.route)
+            self._found[identity] = line.data_of_route(find.route)
             driver = line.meter(self._found[identity], {})
-            driver.recall(find.telegram)
+            driver.recognise(find.telegram)
             self._plates[identity] = driver.nameplate
         self._note_findings()
 

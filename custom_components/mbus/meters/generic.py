@@ -1,22 +1,26 @@
 """Any meter that follows the standard. The other M-Bus models build on this one."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from decimal import Decimal
+from typing import ClassVar
 
 from ..bus.session import Session
 from ..protocol.address import Address
-from ..protocol.record import Function, Record, RecordHeader
+from ..protocol.record import Field, Function, Record, RecordHeader
 from ..protocol.redaction import SECRET_QUANTITIES
 from ..protocol.security import Encryption
 from ..protocol.telegram import Telegram
-from . import catalogue
-from .meter import Memory, Nameplate, Pace
+from . import catalogue, commands
+from .faults import FlagRegister
+from .meter import Job, Memory, Nameplate, Pace
 from .reading import Reading, Role, Snapshot
-from .registers import COUNTERS, MOMENTARY, Conversion, describe
-from .twins import numbered
+from .registers import COUNTERS, MOMENTARY, Conversion, describe, key_of
+from .setting import Setting
+from .twins import Twins
 
 # Faults of the status byte: a mask, and the value that the masked byte then has.
-STATUS_FAULTS = {
+_STATUS_FAULTS = {
     "application_error": (0x03, 0x02),
     "alarm": (0x03, 0x03),
     "power_low": (0x04, 0x04),
@@ -30,11 +34,20 @@ _MAX_HEADERS = 2048
 class Generic:
     """Reads one meter's telegrams and says what they mean."""
 
+    shares_fcb: ClassVar[bool] = False
+    """Whether the meter has one FCB for requests and user data alike."""
+
     def __init__(self, address: Address, memory: Memory) -> None:
         """Prepare for the meter with this address."""
         self.address = address
         self.memory = memory
+        self._twins = Twins(memory.setdefault("twins", {}))
         self._conversions: dict[tuple[RecordHeader, bool], Conversion] = {}
+
+    @classmethod
+    def recognises(cls, first: Telegram) -> bool:
+        """Return whether a meter's first telegram proves that it is this model."""
+        return False
 
     @property
     def nameplate(self) -> Nameplate:
@@ -46,40 +59,85 @@ class Generic:
         """Return how often to read it."""
         return catalogue.pace_of(self.address)
 
-    async def read(self, session: Session, limit: int) -> list[Telegram]:
-        """Return the telegrams of one poll."""
-        return await session.read(limit)
+    @property
+    def flag_registers(self) -> Sequence[FlagRegister]:
+        """Return the readings whose bits are faults."""
+        return (FlagRegister("error_flags", "error_flag"),)
+
+    @property
+    def faults(self) -> list[str]:
+        """Return the faults that have names."""
+        named = (name for flags in self.flag_registers for name in flags.names.values())
+        return [*_STATUS_FAULTS, *dict.fromkeys(named)]
+
+    def settings(self) -> Iterator[Setting[Session]]:
+        """Yield the settings."""
+        yield commands.primary_address()
+        yield commands.identification()
+        yield commands.baud_rate()
+        yield commands.application_reset()
+        yield commands.USER_DATA
+        yield commands.STATUS
+        header = commands.CLOCK_WITHOUT_SECONDS
+        if self.memory.get("clock_has_seconds"):
+            header = commands.CLOCK_WITH_SECONDS
+        yield commands.clock(
+            header, None if self.pace.min_gap else commands.find_in_answer
+        )
+
+    @property
+    def rare_jobs(self) -> Sequence[Job[Session, Mapping[str, Reading]]]:
+        """Return the reads of values that the normal answer lacks."""
+        return ()
+
+    async def read(
+        self, session: Session, first: Telegram, limit: int
+    ) -> list[Telegram]:
+        """Return the telegrams of one poll, whose first one has been read."""
+        return await session.follow(first, limit)
 
     def describe(self, header: RecordHeader, standard: Conversion) -> Conversion:
         """Return what a record is in this model, given what the standard says."""
-        in_error = header.function is Function.ERROR and not header.storage
+        in_error = header.function is Function.ERROR
         if in_error and header.meaning.quantity in ("on_time", "operating_time"):
-            details = tuple(d for d in standard.register.details if d[0] != "error")
-            return standard.changed(
-                name="error_time", role=Role.STATUS, details=details
-            )
+            role = Role.OBSCURE if header.storage else Role.STATUS
+            return standard.without("error").changed(name="error_time", role=role)
+        if key_of(header) == "date_time":
+            self.memory["clock_has_seconds"] = header.field is Field.INT48
         return standard
 
-    def snapshot(self, telegrams: Sequence[Telegram]) -> Snapshot:
-        """Return what the telegrams of one poll say."""
-        pages = [list(self._readings(telegram.records)) for telegram in telegrams]
-        layout = self.memory.setdefault("twins", {})
-        readings = {r.register.key: r for r in numbered(pages, layout)}
+    def readings(self, telegrams: Sequence[Telegram]) -> dict[str, Reading]:
+        """Return the readings in the telegrams of one poll."""
+        pages = [list(self.convert(telegram.records)) for telegram in telegrams]
+        readings = {r.register.key: r for r in self._twins.numbered(pages)}
         for telegram in telegrams:
             for reading in self._in_error(telegram.records):
                 readings.setdefault(reading.register.key, reading)
-        status = telegrams[0].status or 0
+        return readings
+
+    def snapshot(self, telegrams: Sequence[Telegram]) -> Snapshot:
+        """Return all that the telegrams of one poll say."""
+        readings, status = self.readings(telegrams), telegrams[0].status or 0
         faults = {
             name
-            for name, (mask, bits) in STATUS_FAULTS.items()
+            for name, (mask, bits) in _STATUS_FAULTS.items()
             if status & mask == bits
         }
         faults |= {
             t.encryption.value for t in telegrams if t.encryption not in _READABLE
         }
+        # A telegram that got lost does not clear the faults that it would have named.
+        codes = self.memory.setdefault("codes", {})
+        for flags in self.flag_registers:
+            if (reading := readings.get(flags.key)) and isinstance(
+                reading.value, Decimal
+            ):
+                codes[flags.key] = int(reading.value)
+            faults |= flags.faults(codes.get(flags.key, 0))
         return Snapshot(readings, frozenset(faults), {"status": status})
 
-    def _readings(self, records: Iterable[Record]) -> Iterator[Reading]:
+    def convert(self, records: Iterable[Record]) -> Iterator[Reading]:
+        """Yield the reading of each record that makes one."""
         for record in records:
             header = record.header
             if header.meaning.quantity in SECRET_QUANTITIES:
@@ -89,7 +147,9 @@ class Generic:
                     header = replace(header, function=Function.INSTANTANEOUS)
                 elif record.value is None:
                     continue
-            conversion = self._conversion(header, record)
+            conversion = self.conversion(
+                header, is_text=isinstance(record.value, str | bytes)
+            )
             yield Reading(conversion.register, conversion.value_of(record))
 
     def _in_error(self, records: Iterable[Record]) -> Iterator[Reading]:
@@ -100,10 +160,10 @@ class Generic:
                 quantity in COUNTERS or quantity in MOMENTARY
             ):
                 healthy = replace(record.header, function=Function.INSTANTANEOUS)
-                yield Reading(self._conversion(healthy, record).register, None)
+                yield Reading(self.conversion(healthy).register, None)
 
-    def _conversion(self, header: RecordHeader, record: Record) -> Conversion:
-        is_text = isinstance(record.value, str | bytes)
+    def conversion(self, header: RecordHeader, *, is_text: bool = False) -> Conversion:
+        """Return how records with this header become readings."""
         if (conversion := self._conversions.get((header, is_text))) is None:
             if len(self._conversions) >= _MAX_HEADERS:
                 self._conversions.clear()

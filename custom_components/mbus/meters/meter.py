@@ -1,14 +1,26 @@
 """The one idea of a meter that the rest of the integration works with."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from ..bus.effort import Effort
-from .reading import Snapshot
+from ..bus.errors import (
+    BusError,
+    GarbledError,
+    InvalidError,
+    PortError,
+    RefusedError,
+    SilenceError,
+)
+from .reading import Reading, Snapshot
+from .setting import Setting
 
 type Memory = dict[str, Any]
 """What a meter's driver has learned and wants back after a restart, as JSON."""
+type Job[T, R] = Callable[[T], Awaitable[R]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,10 +47,18 @@ class Pace:
     """How long the meter ignores requests after a read."""
 
 
-class Meter(ABC):
-    """The driver of one meter. Its methods that talk to the bus raise BusError."""
+class Meter[T](ABC):
+    """The driver of one meter. Its methods that talk to the bus raise BusError.
 
-    memory: Memory
+    `T` is the conversation with a meter on its kind of bus.
+    """
+
+    def __init__(self, memory: Memory) -> None:
+        """Start without values."""
+        self.memory = memory
+        self.values: dict[str, Any] = {}
+        """The values of the settings, as far as they are known."""
+        self.rare_readings: dict[str, Reading] = {}
 
     @property
     @abstractmethod
@@ -50,10 +70,95 @@ class Meter(ABC):
     def pace(self) -> Pace:
         """Return how often to read it unless the user says otherwise."""
 
+    @property
+    @abstractmethod
+    def settings(self) -> Mapping[str, Setting[T]]:
+        """Return what can be changed or asked."""
+
+    @property
+    @abstractmethod
+    def faults(self) -> Sequence[str]:
+        """Return the faults that this model has names for."""
+
+    @property
+    @abstractmethod
+    def rare_jobs(self) -> Sequence[Job[T, Mapping[str, Reading]]]:
+        """Return the reads of values that are not worth reading at every poll."""
+
     @abstractmethod
     async def read(self, effort: Effort) -> Snapshot:
         """Read the current values."""
 
     @abstractmethod
+    async def talk[R](self, job: Job[T, R], effort: Effort) -> R:
+        """Run a job in one turn on the bus. It may be run again after a failure."""
+
+    @abstractmethod
+    async def identify(self, conversation: T) -> None:
+        """Make sure that this very meter is listening, and no other."""
+
+    @abstractmethod
     def diagnostics(self) -> dict[str, Any]:
         """Return the raw data of the last read, without what identifies the meter."""
+
+    def rare_reads(self) -> list[Job[Effort, None]]:
+        """Return the steps that refresh `values` and `rare_readings`."""
+
+        async def extras(job: Job[T, Mapping[str, Reading]], effort: Effort) -> None:
+            self.rare_readings.update(await self.talk(job, effort))
+
+        return [
+            *(partial(extras, job) for job in self.rare_jobs),
+            *(partial(self.fetch, s) for s in self.settings.values() if s.read),
+        ]
+
+    async def fetch(self, setting: Setting[T], effort: Effort) -> None:
+        """Read one setting. If the meter lacks it, it has no value."""
+        try:
+            if setting.read:
+                self.values[setting.key] = await self.talk(setting.read, effort)
+        except RefusedError:
+            self.values.pop(setting.key, None)
+            raise
+
+    async def change(self, setting: Setting[T], value: Any, effort: Effort) -> Any:
+        """Write one setting, check that it took, and return the meter's answer."""
+        if (write := setting.write) is None:
+            raise InvalidError(reason="not_supported")
+
+        async def job(conversation: T) -> Any:
+            await self.identify(conversation)
+            try:
+                return await self._write(conversation, setting, write, value)
+            except (PortError, SilenceError, GarbledError) as error:
+                if setting.harmless:
+                    raise
+                # It may have been carried out, so it must not be sent again.
+                raise BusError(error.reason, "unconfirmed") from error
+
+        return await self.talk(job, effort)
+
+    async def _write(
+        self,
+        conversation: T,
+        setting: Setting[T],
+        write: Callable[[T, Any], Awaitable[Any]],
+        value: Any,
+    ) -> Any:
+        answer = None
+        refusal: BusError | None = None
+        try:
+            answer = await write(conversation, value)
+        except RefusedError as error:
+            refusal = RefusedError(error.detail, setting.refusal or error.reason)
+        if setting.read:  # which also tells a refusal from a lost acknowledgement
+            try:
+                found = self.values[setting.key] = await setting.read(conversation)
+            except RefusedError as error:
+                raise refusal or BusError(error.reason, "unconfirmed") from error
+            refusal = (
+                None if found == value else refusal or BusError(reason="not_applied")
+            )
+        if refusal:
+            raise refusal
+        return answer

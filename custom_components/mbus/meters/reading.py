@@ -71,6 +71,11 @@ class Snapshot:
     """The raw codes behind the faults."""
 
 
+def as_number(value: Decimal) -> int | float:
+    """Return a number that prints as the decimal does."""
+    return int(value) if value == value.to_integral_value() else float(value)
+
+
 def plain_text(text: str) -> str:
     """Return a meter's text without padding and control characters."""
     printable = "".join(c if c.isprintable() else " " for c in text)

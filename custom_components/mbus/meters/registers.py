@@ -1,5 +1,6 @@
 """Describe an M-Bus record by the standard alone: key, name, role and unit."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date, time
 from decimal import Context, Decimal
@@ -75,6 +76,17 @@ class Conversion:
 
     register: Register
     divisor: int | Decimal = 1
+    unsigned: bool = False
+    invalid: Decimal | None = None
+    """A value that stands for none."""
+    spell: Callable[[int], Value] | None = None
+    """Turns a coded number into text."""
+
+    def without(self, *details: str) -> Self:
+        """Return the same with a shorter name."""
+        return self.changed(
+            details=tuple(d for d in self.register.details if d[0] not in details)
+        )
 
     def changed(self, **changes: object) -> Self:
         """Return the same with another presentation."""
@@ -83,11 +95,16 @@ class Conversion:
     def value_of(self, record: Record) -> Value:
         """Return the value in the register's unit."""
         value = record.value
+        if self.unsigned and record.coding is Coding.BINARY and isinstance(value, int):
+            value = int.from_bytes(record.data, "little")
+        if self.spell and isinstance(value, int):
+            return self.spell(value)
         if isinstance(value, int | float):
             if self.register.measure == "text":
                 digits = 2 * len(record.data) * (record.coding is Coding.BCD)
                 return str(value).zfill(digits)
-            return _ARITHMETIC.divide(Decimal(str(value)), self.divisor)
+            number = _ARITHMETIC.divide(Decimal(str(value)), self.divisor)
+            return None if number == self.invalid else number
         if isinstance(value, bytes):
             return plain_text(value.hex().upper())
         if isinstance(value, time):

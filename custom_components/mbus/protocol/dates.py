@@ -56,7 +56,7 @@ def encode_moment(moment: Moment, size: int) -> bytes:
         case time() as clock, 3:
             return bytes([clock.second, clock.minute, clock.hour])
         case datetime() as when, 4:
-            hour = (when.year - 1900) // 100 << 5 | when.hour
+            hour = bool(when.dst()) << 7 | (when.year - 1900) // 100 << 5 | when.hour
             return bytes([when.minute, hour, *_day_bytes(when)])
         case datetime() as when, 6:
             second = isleap(when.year) << 7 | when.second  # no weekday, no week

@@ -12,7 +12,7 @@ _BLOCK = 16
 _CHECK = b"\x2f\x2f"
 # Old meters put anything in the configuration field. These modes are not defined,
 # so they say nothing about the data.
-RESERVED_MODES = frozenset({6, 11, 12, 14, *range(16, 32)})
+_RESERVED_MODES = frozenset({6, 11, 12, 14, *range(16, 32)})
 # The bits of the field that count what is encrypted, for the modes that have some.
 _AMOUNT_BITS = {2: 0xFF, 3: 0xFF, 5: 0xF0, 7: 0xF0}
 
@@ -32,6 +32,13 @@ def security_mode(configuration: int) -> int:
     return configuration >> 8 & 0x1F
 
 
+def is_arbitrary(configuration: int, size: int) -> bool:
+    """Return whether the field cannot describe an encryption of so many bytes."""
+    mode = security_mode(configuration)
+    amount = configuration & _AMOUNT_BITS.get(mode, 0)
+    return mode in _RESERVED_MODES or amount > size or amount % 8 > 0
+
+
 def _cipher(key: bytes, address: Address, access_number: int) -> Cipher[modes.CBC]:
     raw = address.encode()
     vector = raw[4:6] + raw[:4] + raw[6:] + bytes([access_number]) * 8
@@ -47,14 +54,15 @@ def decrypt(
 ) -> tuple[Encryption, bytes]:
     """Return the clear records of a telegram, or no bytes and the reason."""
     mode = security_mode(configuration)
+    amount = configuration & _AMOUNT_BITS.get(mode, 0)
     if (
         mode == 0
-        or mode in RESERVED_MODES
-        or not configuration & _AMOUNT_BITS.get(mode, 0xFFFF)
+        or is_arbitrary(configuration, len(data))
+        or (mode in _AMOUNT_BITS and not amount)
     ):
         return Encryption.NONE, data
     size = (configuration >> 4 & 0x0F) * _BLOCK
-    if mode != AES_CBC or size > len(data):
+    if mode != AES_CBC:
         return Encryption.UNSUPPORTED, b""
     if key is not None and address is not None and len(key) == KEY_SIZE:
         clear = _cipher(key, address, access_number).decryptor().update(data[:size])

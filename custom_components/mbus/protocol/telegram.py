@@ -10,7 +10,7 @@ from .fixed import BINARY_COUNTERS, FIXED_SIZE, STORED_COUNTERS, FixedData
 from .frame import RSP_UD, Frame
 from .parser import Body, Dialect, parse_body
 from .record import Record
-from .security import RESERVED_MODES, Encryption, decrypt, encrypt, security_mode
+from .security import Encryption, decrypt, encrypt, is_arbitrary
 
 LONG_HEADER = 12
 SHORT_HEADER = 4
@@ -178,7 +178,7 @@ def decode_frame(
     body = Body()
     if content is Content.RECORDS:
         body = parse_body(payload, Dialect(order, frame.is_request))
-        if body.defect and security_mode(configuration) in RESERVED_MODES:
+        if body.defect and is_arbitrary(configuration, len(payload)):
             encryption, payload, body = Encryption.UNSUPPORTED, b"", Body()
     return Telegram(
         frame,

@@ -6,6 +6,8 @@ from ..meters.meter import Pace
 
 DAY = 86400
 MAX_BUDGET = 2880
+# A little less than a day, or each day's read would have to come later than the last.
+_WINDOW = DAY - 30
 _SECOND_TRY = 60
 _LONGEST_BACK_OFF = 900
 # Intervals that divide a day, for a budget to stretch the user's interval to.
@@ -41,19 +43,24 @@ class Schedule:
         return bool(self.pace.budget or self.pace.min_gap)
 
     @property
+    def has_spare_reads(self) -> bool:
+        """Return whether the budget allows more than the regular reads."""
+        return not self.pace.budget or self.pace.budget * self.interval > DAY
+
+    @property
     def earliest(self) -> float:
         """Return from when on the meter may be read."""
         pace, contacts = self.pace, self.contacts
         rested = contacts[-1] + pace.min_gap if contacts and pace.min_gap else 0
         if pace.budget and len(contacts) >= pace.budget:
-            return max(rested, contacts[-pace.budget] + DAY)
+            return max(rested, contacts[-pace.budget] + _WINDOW)
         return rested
 
     def left(self, now: float) -> int:
         """Return how many more reads the budget has room for."""
         if not self.pace.budget:
             return MAX_BUDGET
-        return self.pace.budget - sum(at > now - DAY for at in self.contacts)
+        return self.pace.budget - sum(at > now - _WINDOW for at in self.contacts)
 
     def due(self, lead: float) -> float:
         """Return when to start the next read, if the whole bus takes `lead`."""
@@ -79,6 +86,10 @@ class Schedule:
         step = max(1, pause // interval)
         served = self.slot if now < self.slot <= now + lead + 1 else now + lead
         self.slot = (math.floor((served + shift) / interval) + step) * interval - shift
+        # Slots that the budget forbids are skipped, so that reads stay on the clock.
+        self.slot += (
+            max(0, math.ceil((self.earliest - self.slot) / interval)) * interval
+        )
 
     def retry_soon(self, now: float, lead: float) -> None:
         """Come back soon, because the port failed and the meter was never asked."""

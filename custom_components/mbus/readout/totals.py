@@ -7,6 +7,7 @@ So a value that falls or leaps is believed only when the next read bears it out.
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from decimal import Decimal
+import math
 from typing import Any, NamedTuple, Self
 
 from ..meters.reading import Reading, Role
@@ -15,8 +16,10 @@ _BACKFLOW = 0.01
 """A fall of up to this share is real, such as water that ran backwards."""
 _LEAP = 4
 """A rise this many times faster than the recent ones is doubted."""
+_NEARLY = 1e-4
 _FADING = 0.99
 _MAX_SEAMS = 20
+_SLOWEST_WRITE = 120
 _IN_BASE_UNIT = {
     "kWh": 3.6e6,
     "GJ": 1e9,
@@ -50,7 +53,8 @@ class Total:
     left_at: float | None = None
     """The value before the last fall that was taken for a reset."""
     last_reset: float | None = None
-    overwritten: bool = False
+    overwritten: float | None = None
+    """When we sent something that may set the counter."""
     seams: list[Seam] = field(default_factory=list)
     """The seams that the statistics have not been corrected for yet."""
 
@@ -77,8 +81,7 @@ class Total:
     def offer(self, value: float, now: float, *, leaps: bool) -> bool:
         """Take the value if it can be believed, and return whether it was taken."""
         first, self.doubted = self.doubted, None
-        if self.overwritten:
-            self.overwritten = False
+        if self._was_overwritten(now, jumps=value < self.value or leaps):
             self._mend(value, now)
         elif value < self.value or leaps:
             if first is None or (first < self.value) != (value < self.value):
@@ -87,6 +90,8 @@ class Total:
             if value < self.value and self._is_reset(max(first, value)):
                 self.left_at = self.value
                 self._mend(min(first, value), now)
+            elif leaps and _runs_back_past_zero(self.value, value):
+                self._mend(value, now)
         if (
             leaps
             and self.left_at is not None
@@ -100,10 +105,20 @@ class Total:
         self.value, self.at, self.rate = value, now, max(rate, self.rate * _FADING)
         return True
 
+    def _was_overwritten(self, now: float, *, jumps: bool) -> bool:
+        if (written := self.overwritten) is None:
+            return False
+        is_recent = now - written < _SLOWEST_WRITE
+        if jumps or not is_recent:
+            self.overwritten = None
+        return self.at <= written or (jumps and is_recent)
+
     def _is_reset(self, value: float) -> bool:
         # Back to where it stood before a rise: booking the fall cancels that rise.
         undoes_rise = self.before is not None and value >= self.before > 0
-        return 0 <= value < self.value * (1 - _BACKFLOW) and not undoes_rise
+        return (
+            self.value > 0 and value < self.value * (1 - _BACKFLOW) and not undoes_rise
+        )
 
     def _mend(self, value: float, now: float) -> None:
         """Continue from this value without counting the way there."""
@@ -112,22 +127,41 @@ class Total:
         self.seams = [*self.seams, Seam(now, value - self.value, self.unit)][
             -_MAX_SEAMS:
         ]
-        if value < self.value / 2:
+        if 0 <= value < self.value / 2:
             self.last_reset = now
         self.value = value
+
+
+def _runs_back_past_zero(old: float, new: float) -> bool:
+    """Return whether a counter went from about zero to about all nines."""
+    full: float = 10 ** math.ceil(math.log10(new)) if new > 0 else 0
+    return abs(old) < full * _NEARLY and full - new < full * _NEARLY and new != full
 
 
 class Totals(dict[str, Total]):
     """The counters of one meter, by key."""
 
-    def doubt_leaps(self, readings: Mapping[str, Reading], now: float) -> bool:
-        """Note the counters that leap, and return whether to read again at once."""
-        found = False
-        for key, reading, value in _counters(readings):
-            total = self.get(key)
-            if total and not total.overwritten and _leaps(total, reading, value, now):
-                total.doubted, found = value, True
-        return found
+    def leaps(self, readings: Mapping[str, Reading], now: float) -> dict[str, float]:
+        """Return the values that leap, and that a second read should confirm."""
+        return {
+            key: value
+            for key, reading, value in _counters(readings)
+            if (total := self.get(key))
+            and _leaps(total, reading, value, now)
+            and total.overwritten is None
+            and (total.doubted or 0) <= total.value
+        }
+
+    def doubt(self, values: Mapping[str, float]) -> None:
+        """Note values of a read that is not published, for the next to bear out."""
+        for key, value in values.items():
+            self[key].doubted = value
+
+    def expect_jumps(self, prefixes: tuple[str, ...], now: float) -> None:
+        """Do not count the next change of the counters whose keys begin like this."""
+        for key, total in self.items():
+            if key.startswith(prefixes):
+                total.overwritten = now
 
     def believed(
         self,

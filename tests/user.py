@@ -1,9 +1,33 @@
 """What a user does in Home Assistant, through its own interfaces."""
 
 import asyncio
+from contextlib import contextmanager
+from datetime import timedelta
 
+from homeassistant.components.recorder import get_instance
+from homeassistant.components.recorder.statistics import statistics_during_period
 from homeassistant.data_entry_flow import FlowResultType
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import device_registry as dr, entity_registry as er
+from homeassistant.util import dt as dt_util
+import pytest
+
+SETTERS = {
+    "button": ("press", None),
+    "number": ("set_value", "value"),
+    "select": ("select_option", "option"),
+    "text": ("set_value", "value"),
+}
+
+
+@contextmanager
+def refused(reason):
+    """Expect an error of ours that has a message."""
+    with pytest.raises(HomeAssistantError) as caught:
+        yield
+    assert caught.value.translation_key == reason
+    assert " " in str(caught.value)
+    assert "{" not in str(caught.value)
 
 
 class Dialog:
@@ -93,6 +117,56 @@ class User:
 
     async def update(self, *entity_ids):
         await self.call("homeassistant.update_entity", entity_id=list(entity_ids))
+
+    async def act(self, action, number, **data):
+        """Call one of our actions for a meter."""
+        answers = self.hass.services.supports_response("mbus", action) == "only"
+        device_id = self.device(number).id
+        return await self.call(
+            f"mbus.{action}", response=answers, device_id=device_id, **data
+        )
+
+    async def set(self, number, name, value=None, context=None):
+        """Change the setting with this name, or press its button."""
+        domain = next(
+            domain for domain in SETTERS if name in self.entities(number, domain)
+        )
+        action, field = SETTERS[domain]
+        await self.call(
+            f"{domain}.{action}",
+            context=context,
+            entity_id=self.entities(number, domain)[name].entity_id,
+            **({field: value} if field else {}),
+        )
+
+    def settings(self, number):
+        return {
+            k: v
+            for d in ("number", "select", "text")
+            for k, v in self.shown(number, d).items()
+        }
+
+    async def booked(self, entity_id, period="hour", days=1):
+        """Return the dashboard's figure for each period, by the period's start."""
+        recorder = get_instance(self.hass)
+        await recorder.async_block_till_done()
+        rows = await recorder.async_add_executor_job(
+            statistics_during_period,
+            self.hass,
+            dt_util.utcnow() - timedelta(days),
+            *(None, {entity_id}, period, {"energy": "kWh", "volume": "m³"}, {"change"}),
+        )
+        return {
+            row["start"]: round(row["change"], 6) for row in rows.get(entity_id, ())
+        }
+
+    async def use(self, entity_id, period="hour"):
+        """Return the use in each period that had any."""
+        return [
+            change
+            for change in (await self.booked(entity_id, period)).values()
+            if change
+        ]
 
     def state(self, entity_id):
         return self.hass.states.get(entity_id).state

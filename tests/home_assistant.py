@@ -9,7 +9,7 @@ from homeassistant.components.recorder import Recorder
 from homeassistant.setup import async_setup_component
 import pytest
 
-from .user import User
+from tests.user import User
 
 
 @pytest.fixture

@@ -1,0 +1,42 @@
+"""The actions of the integration."""
+
+from functools import partial
+
+from homeassistant.core import (
+    HomeAssistant,
+    ServiceCall,
+    ServiceResponse,
+    SupportsResponse,
+    callback,
+)
+from homeassistant.helpers.service import async_register_admin_service
+import voluptuous as vol
+
+from ..const import DOMAIN
+from ..errors import explained
+from . import general, sensycal, time_switch
+from .action import Action, Request
+
+ACTIONS = {**general.ACTIONS, **sensycal.ACTIONS, **time_switch.ACTIONS}
+
+
+async def _async_handle(action: Action, call: ServiceCall) -> ServiceResponse:
+    with explained():
+        answer: ServiceResponse = await action.run(Request(call))
+    return answer if action.answers else None
+
+
+@callback
+def async_register_actions(hass: HomeAssistant) -> None:
+    """Register all actions."""
+    for name, action in ACTIONS.items():
+        register = hass.services.async_register
+        if action.admin:
+            register = partial(async_register_admin_service, hass)
+        register(
+            DOMAIN,
+            name,
+            partial(_async_handle, action),
+            vol.Schema(action.fields),
+            SupportsResponse.ONLY if action.answers else SupportsResponse.NONE,
+        )

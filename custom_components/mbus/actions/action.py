@@ -1,0 +1,97 @@
+"""What an action is made of."""
+
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from homeassistant.const import ATTR_DEVICE_ID
+from homeassistant.core import ServiceCall
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.service import async_get_device_and_config_entry
+import voluptuous as vol
+
+from ..bus.errors import InvalidError
+from ..const import DOMAIN
+from ..coordinator import BusCoordinator
+from ..meters.reading import Reading, as_number
+from ..operations import async_change
+from ..polled_meter import PolledMeter
+from ..protocol.hextext import parse_hex
+
+METER: dict[Any, Any] = {vol.Required(ATTR_DEVICE_ID): cv.string}
+
+
+def whole(low: int, high: int) -> Any:
+    """Return the validator of a whole number in a range."""
+
+    def without_fraction(number: float) -> int:
+        if not number.is_integer():
+            raise vol.Invalid("expected a whole number")
+        return int(number)
+
+    return vol.All(vol.Coerce(float), without_fraction, vol.Range(low, high))
+
+
+def hex_field(text: str, longest: int) -> bytes:
+    """Return the bytes of a field that holds hexadecimal."""
+    try:
+        data = parse_hex(text)
+    except ValueError as error:
+        raise InvalidError(reason="invalid_hex") from error
+    if len(data) > longest:
+        raise InvalidError(str(longest), "too_much_data")
+    return data
+
+
+def as_response(reading: Reading) -> dict[str, Any]:
+    """Return a reading in types that JSON has."""
+    value: Any = reading.value
+    if isinstance(value, Decimal | date):
+        value = as_number(value) if isinstance(value, Decimal) else value.isoformat()
+    return {"value": value, "unit": reading.register.unit}
+
+
+class Request:
+    """One call of an action."""
+
+    def __init__(self, call: ServiceCall) -> None:
+        """Keep the call."""
+        self.call = call
+        self.data = call.data
+
+    @cached_property
+    def _target(self) -> tuple[BusCoordinator, PolledMeter]:
+        device, entry = async_get_device_and_config_entry(
+            self.call.hass,
+            DOMAIN,
+            self.data[ATTR_DEVICE_ID],
+            include_child_devices=False,
+        )
+        bus: BusCoordinator = entry.runtime_data
+        for meter in bus.meters.values():
+            if (DOMAIN, meter.subentry.unique_id) in device.identifiers:
+                return bus, meter
+        raise InvalidError(reason="not_a_meter")
+
+    @property
+    def meter(self) -> PolledMeter:
+        """Return the meter that the call is for."""
+        return self._target[1]
+
+    async def change(self, value: Any = None, key: str | None = None) -> Any:
+        """Write a setting; by default the one that has the action's name."""
+        key = key or self.call.service
+        return await async_change(*self._target, key, value, self.call.context)
+
+
+@dataclass(frozen=True, slots=True)
+class Action:
+    """An action's fields, and what it does. By default it writes its setting."""
+
+    fields: Mapping[Any, Any]
+    run: Callable[[Request], Awaitable[Any]] = Request.change
+    answers: bool = False
+    admin: bool = False

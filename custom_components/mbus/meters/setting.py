@@ -1,0 +1,83 @@
+"""What can be changed in a meter or asked of it, as data."""
+
+from collections.abc import Awaitable, Callable, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from enum import Enum, auto
+from typing import Any
+
+type Now = Callable[[], datetime]
+"""The time to set a clock to. It is asked for only once the bus is ours."""
+
+ALL_COUNTERS = ("",)
+
+
+@dataclass(frozen=True, slots=True)
+class Number:
+    """A number in a range."""
+
+    low: float
+    high: float
+    step: float = 1
+    unit: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    """One of some options, which are translation keys."""
+
+    options: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Text:
+    """Text that fits a pattern."""
+
+    pattern: str
+    complaint: str
+    """The reason given for text that does not fit."""
+
+
+class Plain(Enum):
+    """The forms that need no parameters."""
+
+    BUTTON = auto()
+    CLOCK = auto()
+    """A button whose value is a `Now`."""
+    FLAG = auto()
+    """On or off, and only to be read."""
+    ACTION = auto()
+    """Has a structure or an answer, and so no entity."""
+
+
+type Form = Number | Choice | Text | Plain
+
+
+@dataclass(frozen=True, slots=True)
+class Setting[T]:
+    """One setting. `T` is the conversation with a meter on its kind of bus."""
+
+    key: str
+    form: Form
+    write: Callable[[T, Any], Awaitable[Any]] | None = None
+    """Returns the answer, if there is one. It checks first what the form cannot."""
+    read: Callable[[T], Awaitable[Any]] | None = None
+    shows: str | None = None
+    """The key of a reading that holds the value."""
+    service: bool = False
+    """Whether it can lose data, lock the meter or cut it off the bus."""
+    harmless: bool = False
+    """Whether `write` only asks, so that it may be repeated."""
+    unique: bool = False
+    """Whether no two meters may have the same value, 0 aside."""
+    overwrites: tuple[str, ...] = ()
+    """How the keys of the counters begin that it may set or zero."""
+    affects: tuple[str, ...] = ()
+    """Other settings to read again afterwards."""
+    refusal: str | None = None
+    """The likely cause if the meter refuses."""
+
+
+def by_key[T](settings: Iterable[Setting[T]]) -> Mapping[str, Setting[T]]:
+    """Index settings. A later one takes the place of an earlier one."""
+    return {setting.key: setting for setting in settings}

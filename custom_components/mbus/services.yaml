@@ -1,0 +1,380 @@
+decode_telegram:
+  fields:
+    telegram:
+      required: true
+      selector:
+        text:
+          multiline: true
+    key:
+      selector:
+        text:
+          type: password
+set_clock:
+  fields:
+    device_id: &meter
+      required: true
+      selector:
+        device:
+          filter:
+            integration: mbus
+    time:
+      selector:
+        datetime: {}
+send_user_data:
+  fields:
+    device_id: *meter
+    data:
+      required: true
+      selector:
+        text:
+          multiline: true
+    ci:
+      default: 81
+      selector:
+        number:
+          min: 0
+          max: 255
+          mode: box
+request_status:
+  fields:
+    device_id: *meter
+read_register:
+  fields:
+    device_id: *meter
+    register:
+      required: true
+      selector:
+        select:
+          translation_key: register
+          options:
+            - energy
+            - energy_t1
+            - energy_t2
+            - energy_t3
+            - energy_t4
+            - energy_export
+            - energy_export_t1
+            - energy_export_t2
+            - energy_export_t3
+            - energy_export_t4
+            - reactive_energy
+            - reactive_energy_t1
+            - reactive_energy_t2
+            - reactive_energy_t3
+            - reactive_energy_t4
+            - reactive_energy_export
+            - reactive_energy_export_t1
+            - reactive_energy_export_t2
+            - reactive_energy_export_t3
+            - reactive_energy_export_t4
+            - power
+            - power_l1
+            - power_l2
+            - power_l3
+            - reactive_power
+            - reactive_power_l1
+            - reactive_power_l2
+            - reactive_power_l3
+            - apparent_power
+            - apparent_power_l1
+            - apparent_power_l2
+            - apparent_power_l3
+            - power_factor
+            - power_factor_l1
+            - power_factor_l2
+            - power_factor_l3
+            - voltage_l1
+            - voltage_l2
+            - voltage_l3
+            - voltage_l1_l2
+            - voltage_l2_l3
+            - voltage_l3_l1
+            - current_l1
+            - current_l2
+            - current_l3
+            - current_neutral
+            - voltage_angle_l1_l2
+            - voltage_angle_l3_l1
+            - current_angle_l1
+            - current_angle_l2
+            - current_angle_l3
+            - frequency
+            - error_flags
+            - on_time
+            - firmware_version
+            - type_key
+            - bus_address
+            - identification
+            - date_time
+            - current_ratio
+            - voltage_ratio
+            - total_ratio
+            - quadrant
+            - parameter_checksum
+            - program_checksum
+            - edit_data_checksum
+            - status_register_1
+            - status_register_2
+            - status_register_c5
+            - baud_rate_code
+          mode: dropdown
+read_tariff_table:
+  fields:
+    device_id: *meter
+set_tariff_table:
+  fields:
+    device_id: *meter
+    weekday:
+      selector:
+        object:
+          multiple: true
+          label_field: time
+          description_field: tariff
+          translation_key: switch
+          fields:
+            time:
+              required: true
+              selector:
+                time: {}
+            tariff:
+              required: true
+              selector:
+                number:
+                  min: 1
+                  max: 4
+                  mode: box
+    saturday:
+      selector:
+        object:
+          multiple: true
+          label_field: time
+          description_field: tariff
+          translation_key: switch
+          fields:
+            time:
+              required: true
+              selector:
+                time: {}
+            tariff:
+              required: true
+              selector:
+                number:
+                  min: 1
+                  max: 4
+                  mode: box
+    sunday:
+      selector:
+        object:
+          multiple: true
+          label_field: time
+          description_field: tariff
+          translation_key: switch
+          fields:
+            time:
+              required: true
+              selector:
+                time: {}
+            tariff:
+              required: true
+              selector:
+                number:
+                  min: 1
+                  max: 4
+                  mode: box
+read_summer_time:
+  fields:
+    device_id: *meter
+set_summer_time:
+  fields:
+    device_id: *meter
+    start:
+      selector:
+        object:
+          translation_key: changeover
+          fields:
+            month:
+              required: true
+              selector:
+                number:
+                  min: 1
+                  max: 12
+                  mode: box
+            day:
+              selector:
+                number:
+                  min: 1
+                  max: 31
+                  mode: box
+            week:
+              selector:
+                select:
+                  translation_key: week
+                  options:
+                    - first
+                    - second
+                    - third
+                    - last
+            weekday:
+              selector:
+                select:
+                  translation_key: weekday
+                  options:
+                    - mon
+                    - tue
+                    - wed
+                    - thu
+                    - fri
+                    - sat
+                    - sun
+            earliest_day:
+              selector:
+                number:
+                  min: 0
+                  max: 26
+                  mode: box
+            hour:
+              required: true
+              selector:
+                number:
+                  min: 0
+                  max: 23
+                  mode: box
+    end:
+      selector:
+        object:
+          translation_key: changeover
+          fields:
+            month:
+              required: true
+              selector:
+                number:
+                  min: 1
+                  max: 12
+                  mode: box
+            day:
+              selector:
+                number:
+                  min: 1
+                  max: 31
+                  mode: box
+            week:
+              selector:
+                select:
+                  translation_key: week
+                  options:
+                    - first
+                    - second
+                    - third
+                    - last
+            weekday:
+              selector:
+                select:
+                  translation_key: weekday
+                  options:
+                    - mon
+                    - tue
+                    - wed
+                    - thu
+                    - fri
+                    - sat
+                    - sun
+            earliest_day:
+              selector:
+                number:
+                  min: 0
+                  max: 26
+                  mode: box
+            hour:
+              required: true
+              selector:
+                number:
+                  min: 0
+                  max: 23
+                  mode: box
+read_output_list:
+  fields:
+    device_id: *meter
+set_output_list:
+  fields:
+    device_id: *meter
+    items:
+      required: true
+      selector:
+        text:
+          multiple: true
+          type: number
+clear_output_list:
+  fields:
+    device_id: *meter
+restore_output_list:
+  fields:
+    device_id: *meter
+save_output_list:
+  fields:
+    device_id: *meter
+acknowledge_errors:
+  fields:
+    device_id: *meter
+read_eeprom:
+  fields:
+    device_id: *meter
+    first_page:
+      required: true
+      selector:
+        number:
+          min: 0
+          max: 511
+          mode: box
+    last_page:
+      required: true
+      selector:
+        number:
+          min: 0
+          max: 511
+          mode: box
+write_eeprom:
+  fields:
+    device_id: *meter
+    first_page:
+      required: true
+      selector:
+        number:
+          min: 0
+          max: 511
+          mode: box
+    last_page:
+      required: true
+      selector:
+        number:
+          min: 0
+          max: 511
+          mode: box
+    data:
+      required: true
+      selector:
+        text:
+          multiline: true
+set_counter:
+  fields:
+    device_id: *meter
+    counter:
+      required: true
+      selector:
+        select:
+          translation_key: counter
+          options:
+            - energy
+            - volume
+            - mass
+            - mass_2
+            - counter_3
+            - condensate_energy
+            - condensate_volume
+            - condensate_mass
+    value:
+      required: true
+      selector:
+        number:
+          min: 0
+          step: any
+          mode: box

@@ -1,0 +1,66 @@
+"""Consumption as a function of time, so that counters, rates and logs agree."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta, tzinfo
+import math
+import time
+
+_EPOCH = 1_704_067_200  # the start of 2024
+_YEAR, _DAY, _RIPPLE = 365.25 * 86400, 86400, 1200
+
+
+@dataclass(frozen=True)
+class Usage:
+    """A mean per hour, and by what share it swings with the season and the day."""
+
+    mean: float = 0
+    season: float = 0
+    day: float = 0
+    start: float = 0
+    """The count at the epoch."""
+
+    @property
+    def _waves(self) -> tuple[tuple[float, float], ...]:
+        return (self.season, _YEAR), (-self.day, _DAY), (self.day / 4, _RIPPLE)
+
+    def rate(self) -> float:
+        """Return the amount per hour now."""
+        elapsed = time.time() - _EPOCH
+        swing = sum(
+            share * math.cos(math.tau * elapsed / p) for share, p in self._waves
+        )
+        return self.mean * (1 + swing)
+
+    def total(self, at: float | None = None) -> float:
+        """Return the count now, or at some time."""
+        elapsed = max(0, (time.time() if at is None else at) - _EPOCH)
+        swing = sum(
+            share * p / math.tau * math.sin(math.tau * elapsed / p)
+            for share, p in self._waves
+        )
+        return self.start + self.mean * (elapsed + swing) / 3600
+
+
+@dataclass
+class Clock:
+    """A meter's clock: the time of some zone, and how far it is ahead of that."""
+
+    zone: tzinfo | None = UTC
+    """None is the zone of this computer."""
+    error: timedelta = timedelta()
+
+    def now(self) -> datetime:
+        """Return what the clock shows."""
+        return self.showed(time.time())
+
+    def showed(self, at: float) -> datetime:
+        """Return what the clock showed at some time."""
+        return datetime.fromtimestamp(at, self.zone).replace(tzinfo=None) + self.error
+
+    def when(self, shown: datetime) -> float:
+        """Return when the clock showed this."""
+        return (shown - self.error).replace(tzinfo=self.zone).timestamp()
+
+    def set(self, moment: datetime) -> None:
+        """Set the clock."""
+        self.error += moment - self.now()
