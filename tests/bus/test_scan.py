@@ -170,3 +170,71 @@ async def test_failures_are_told_apart(connect, bus, line, reason):
         await scan(await connect())
     assert caught.value.reason == reason
     assert len(bus.requests) < 400
+
+
+def batches(*starts, size):
+    return [str(start + n) for start in starts for n in range(size)]
+
+
+def when_several_answer(bus, damage):
+    def fault(request, answer):
+        several = sum(m.selected for m in bus.meters) > 1
+        return damage(answer) if answer and several else answer
+
+    return fault
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        pytest.param(lambda answer: answer, id="zeros win"),
+        pytest.param(
+            lambda answer: Random(answer).randbytes(len(answer)), id="garbage"
+        ),
+        pytest.param(lambda answer: b"\0", id="a break"),
+        pytest.param(lambda answer: answer * (len(answer) == 1), id="no data"),
+        pytest.param(lambda answer: answer * (len(answer) > 1), id="no ack"),
+    ],
+)
+async def test_whatever_a_collision_looks_like(connect, bus, damage):
+    numbers = [*batches(71000265, 40551268, size=14), "7100027B", "710002C5"]
+    bus.meters = [meter(number) for number in numbers]
+    bus.faults = [when_several_answer(bus, damage)]
+    findings = await assert_finds_all(await connect(), bus, Method.SECONDARY)
+    assert not findings.unreadable
+
+
+@pytest.mark.parametrize("access_number", range(4))
+@pytest.mark.parametrize(
+    "numbers",
+    [
+        pytest.param(["12345600", "12345601"], id="units"),
+        pytest.param(["12345600", "12345610"], id="tens"),
+        pytest.param(["12345600", "12345610", "87654329"], id="tens, in a branch"),
+        pytest.param(batches(71000265, 71000365, size=13), id="another batch"),
+    ],
+)
+async def test_a_meter_that_its_twin_drowns_out(connect, bus, numbers, access_number):
+    page = f"04 13 {access_number * 0x11:02x}000000"  # varies the checksum
+    bus.meters = [meter(n, page, access_number=access_number) for n in numbers]
+    await assert_finds_all(await connect(), bus, Method.SECONDARY)
+
+
+@pytest.mark.parametrize("volume", ["00", "01", "02", "03"])
+async def test_one_more_read_shows_a_twin_at_any_digit(connect, bus, volume):
+    bus.meters = [meter(n, f"01 13 {volume}") for n in ("12345000", "12345100")]
+    await assert_finds_all(await connect(), bus, Method.SECONDARY)
+
+
+@pytest.mark.parametrize("seed", range(5))
+async def test_a_lossy_line_hides_no_branch(connect, bus, seed):
+    bus.meters = [meter(number) for number in batches(71000265, 40551268, size=8)]
+    bus.faults = [faults.at_random(0.1, seed)]
+    await assert_finds_all(await connect(), bus, Method.SECONDARY)
+
+
+async def test_progress_ends_at_one(connect, bus):
+    bus.meters = [meter(number) for number in batches(71000265, 40551268, size=14)]
+    search = Scan(await connect(), Plan(Method.SECONDARY, 2400), {}, lambda _: None)
+    await search.run()
+    assert search.progress == pytest.approx(1)

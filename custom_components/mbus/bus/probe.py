@@ -10,7 +10,7 @@ from ..protocol.address import Address
 from ..protocol.frame import EVERYONE, MAX_PRIMARY, Frame
 from ..protocol.telegram import Telegram, decode_frame, sender_of
 from .errors import BusError
-from .link import Link
+from .link import Link, Reply
 from .master import Master
 from .session import TRIES, Addressing, Route
 
@@ -76,6 +76,10 @@ class Prober:
         self.baudrate = baudrate
         self.findings = findings
         self.confirmed: set[str] = set()
+        self.acks_vanish = False
+        """Whether only a request for data can show that nobody is there."""
+        self.lossy = False
+        """Whether an answer is known to have been lost or damaged."""
         self._master = master
         self.resting = resting
         self.longest_rest = max(resting.values(), default=0)
@@ -93,8 +97,10 @@ class Prober:
         )
         async with self._master.turn(self.baudrate) as link:
             for call in calls:
-                if (await link.exchange(call, patient=not link.knows_delay)).heard:
-                    await self._check_line(link, acks_are_noise=False)
+                reply = await link.exchange(call, patient=not link.knows_delay)
+                if reply.heard:
+                    if not reply.frame:
+                        await self._check_line(link, acks_are_noise=False)
                     return True
         return False
 
@@ -107,13 +113,71 @@ class Prober:
                 return
         raise BusError(reason="noisy_line")
 
+    def _count_probe(self) -> None:
+        self._probes += 1
+        if self._probes > _MAX_PROBES:
+            raise BusError(reason="noisy_line")
+
+    async def anyone_under(self, mask: Address) -> bool:
+        """Return whether any meter fits a mask, if possible without reading it."""
+        if self.acks_vanish:
+            return await self.ask_under(mask) is not Outcome.SILENT
+        self._count_probe()
+        async with self._master.turn(self.baudrate) as link:
+            ack = await self._call(link, requests.select(mask), 1 + self.lossy)
+        return ack is not None
+
+    async def test_line(self, mask: Address, times: int) -> None:
+        """Call meters that are known to be there, to see whether acks get lost."""
+        for _ in range(times):
+            if self.lossy or self.acks_vanish:
+                return
+            self.lossy = not await self.anyone_under(mask)
+
+    async def ask_under(
+        self, mask: Address, *, tries: int = 1, insist: bool = False
+    ) -> Telegram | Outcome:
+        """Select by a mask and request data. A telegram is from a meter that fits."""
+        call, tries = requests.select(mask), max(tries, 1 + self.lossy)
+        for _ in range(2):
+            result = await self.ask(
+                call, tries=tries, insist=insist or self.acks_vanish
+            )
+            # After a selection that got lost, the meter selected before still answers.
+            if isinstance(result, Outcome) or (
+                result.address and mask.selects(result.address)
+            ):
+                return result
+            sender = result.address
+        known = sender and sender.identity in self.confirmed
+        return Outcome.SILENT if known else Outcome.COLLISION
+
+    async def is_alone(self, mask: Address, first: Telegram) -> bool | None:
+        """Return whether a meter that was just confirmed hides no other, if provable.
+
+        A hidden meter sends a one wherever this one does. It sat out the confirmation,
+        so its access number and checksum move on by one where these move on by two:
+        if one of them was odd, the two now differ in its lowest bit.
+        """
+        if first.address is None or self._min_gap(first.address):
+            return None
+        access, checksum = first.access_number or 0, bytes(first.frame)[-2]
+        if not (access | checksum) & 1:
+            return None
+        again = await self.ask_under(mask)
+        if again is Outcome.COLLISION:
+            return False
+        if isinstance(again, Outcome) or again.address != first.address:
+            return None
+        moved_on = again.access_number == (access + 2) % 256
+        in_step = access & 1 or bytes(again.frame)[-2] == (checksum + 2) % 256
+        return True if moved_on and in_step else None
+
     async def ask(
         self, call: Frame, *, tries: int = 1, insist: bool = False
     ) -> Telegram | Outcome:
         """Call, then request data. With `insist`, request even if nobody confirms."""
-        self._probes += 1
-        if self._probes > _MAX_PROBES:
-            raise BusError(reason="noisy_line")
+        self._count_probe()
         async with self._master.turn(self.baudrate) as link:
             result = await self._ask(link, call, tries, insist=insist)
             fruitless = isinstance(result, Outcome) and result is not Outcome.SILENT
@@ -125,21 +189,25 @@ class Prober:
             answers[identity] = answers.get(identity, 0) + 1
         return result
 
-    @staticmethod
-    async def _ask(
-        link: Link, call: Frame, tries: int, *, insist: bool
-    ) -> Telegram | Outcome:
-        for _ in range(tries):
+    async def _call(self, link: Link, call: Frame, tries: int) -> Reply | None:
+        for attempt in range(tries):
             if (ack := await link.exchange(call)).heard:
-                break
-        else:
-            if not insist:
-                return Outcome.SILENT
+                self.lossy |= attempt > 0
+                return ack
+        return None
+
+    async def _ask(
+        self, link: Link, call: Frame, tries: int, *, insist: bool
+    ) -> Telegram | Outcome:
+        ack = await self._call(link, call, tries)
+        if ack is None and not insist:
+            return Outcome.SILENT
         request = requests.request_data(call.address, fcb=True)
-        outcome = Outcome.MUTE if ack.frame else Outcome.SILENT
-        for _ in range(TRIES if ack.heard else 1):
+        outcome = Outcome.MUTE if ack and ack.frame else Outcome.SILENT
+        for attempt in range(TRIES if ack else 1):
             reply = await link.exchange(request, data=True, alone=True)
             if reply.frame and sender_of(reply.frame):
+                self.lossy |= attempt > 0
                 return decode_frame(reply.frame)
             if reply.frame:
                 outcome = Outcome.NAMELESS
@@ -196,6 +264,7 @@ class Prober:
         result = await self.ask(route.call, tries=2)
         if result is Outcome.COLLISION:
             result = await self.ask(route.call, tries=2)
+            self.lossy |= isinstance(result, Telegram)
         if isinstance(result, Telegram) and result.address == route.address:
             return result
         return None
