@@ -1,12 +1,24 @@
 """Split the variable data structure into records."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
+from typing import NamedTuple
 
 from .address import ByteOrder
 from .errors import Cause, FrameError
 from .meaning import PLAIN_TEXT, interpret
-from .record import FIELDS, LVARS, Field, Function, Record, RecordHeader, decode_value
+from .record import (
+    FIELDS,
+    LVARS,
+    Coding,
+    Field,
+    Function,
+    Reader,
+    Record,
+    RecordHeader,
+    value_reader,
+)
 
 EXTENDED = 0x80
 MAX_EXTENSIONS = 10
@@ -16,10 +28,15 @@ FILLER = 0x2F
 _READ_EVERYTHING = 0x7F
 _TOO_MANY_DIFES = 0x01
 _TOO_MANY_VIFES = 0x0B
+_SPECIAL = 0x0F  # the data field of every DIF that starts no record
+_VARIABLE = Field.VARIABLE.value
+_REMEMBERED_HEADERS = 4096
+
+# All that the bytes before a record's data say: header, coding, size, and how to read.
+type _Shape = tuple[RecordHeader, Coding, int, Reader]
 
 
-@dataclass(frozen=True, slots=True)
-class Dialect:
+class Dialect(NamedTuple):
     """The ways in which the same records can be spelled."""
 
     order: ByteOrder = "little"
@@ -44,7 +61,7 @@ def parse_body(data: bytes, dialect: Dialect) -> Body:
     body = _parse(data, dialect)
     if 0x80 | PLAIN_TEXT not in data or _is_plausible(body):
         return body
-    other = _parse(data, replace(dialect, text_last=True))
+    other = _parse(data, dialect._replace(text_last=True))
     if _is_plausible(other) or (body.defect and not other.defect):
         return other
     if not body.defect:
@@ -64,44 +81,63 @@ def _is_plausible(body: Body) -> bool:
 
 def _parse(data: bytes, dialect: Dialect) -> Body:
     records: list[Record] = []
-    position = 0
-    while position < len(data):
-        dif = data[position]
-        if dif == FILLER or (dif == _READ_EVERYTHING and dialect.request):
-            position += 1
-            continue
-        if dif in (MANUFACTURER_DATA, MORE_FOLLOWS):
-            return Body(tuple(records), data[position + 1 :], dif == MORE_FOLLOWS)
-        try:
-            record, position = _record_at(data, position, dialect)
-        except IndexError:
-            return Body(tuple(records), defect=Cause.RECORD_CUT)
-        except FrameError as error:
-            return Body(tuple(records), defect=error.cause)
-        records.append(record)
+    shape_of, position, length = _shapes(dialect), 0, len(data)
+    step = -1 if dialect.order == "big" else 1
+    try:
+        while position < length:
+            dif = data[position]
+            if dif & 0x0F == _SPECIAL:
+                position += 1
+                if dif in (MANUFACTURER_DATA, MORE_FOLLOWS):
+                    return Body(tuple(records), data[position:], dif == MORE_FOLLOWS)
+                if dif == FILLER or (dif == _READ_EVERYTHING and dialect.request):
+                    continue
+                return Body(tuple(records), defect=Cause.RESERVED_LENGTH)
+            start = _data_start(data, position, dialect)
+            header, coding, size, read = shape_of(data[position:start])
+            position = start + size
+            if position > length:
+                return Body(tuple(records), defect=Cause.RECORD_CUT)
+            raw = data[start:position][::step]
+            records.append(Record(header, coding, raw, read(raw)))
+    except IndexError:
+        return Body(tuple(records), defect=Cause.RECORD_CUT)
+    except FrameError as error:
+        return Body(tuple(records), defect=error.cause)
     return Body(tuple(records))
 
 
-def _record_at(data: bytes, start: int, dialect: Dialect) -> tuple[Record, int]:
-    field = data[start] & 0x0F
-    if field == MANUFACTURER_DATA:
-        raise FrameError(Cause.RESERVED_LENGTH)
-    position = _split(data, start, text_last=dialect.text_last)[-1]
-    header = parse_header(data[start:position], dialect)
-    if field != Field.VARIABLE:
-        coding, size = FIELDS[field]
-    elif data[position] in LVARS:
-        coding, size = LVARS[data[position]]
-        position += 1
+def _data_start(data: bytes, start: int, dialect: Dialect) -> int:
+    """Return where a record's data begin: after its header and any LVAR byte."""
+    # Most headers have no extension, so testing for one first saves the call.
+    vif = _chain_end(data, start) if data[start] & EXTENDED else start + 1
+    if data[vif] & 0x7F == PLAIN_TEXT:
+        end = _split(data, start, text_last=dialect.text_last)[-1]
     else:
-        raise FrameError(Cause.RESERVED_LENGTH)
-    raw = data[position : position + size]
-    if position + size > len(data):
+        end = _chain_end(data, vif) if data[vif] & EXTENDED else vif + 1
+    if data[start] & 0x0F == _VARIABLE:
+        end += 1
+    if end > len(data):
         raise FrameError(Cause.RECORD_CUT)
-    if dialect.order == "big":
-        raw = raw[::-1]
-    record = Record(header, coding, raw, decode_value(header, coding, raw))
-    return record, position + size
+    return end
+
+
+@cache
+def _shapes(dialect: Dialect) -> Callable[[bytes], _Shape]:
+    """Return a look-up of shapes. Meters repeat their headers in every telegram."""
+
+    @lru_cache(maxsize=_REMEMBERED_HEADERS)
+    def shape_of(head: bytes) -> _Shape:
+        if (field := head[0] & 0x0F) != _VARIABLE:
+            coding, size = FIELDS[field]
+        elif head[-1] in LVARS:
+            (coding, size), head = LVARS[head[-1]], head[:-1]
+        else:
+            raise FrameError(Cause.RESERVED_LENGTH)
+        header = parse_header(head, dialect)
+        return header, coding, size, value_reader(header, coding, size)
+
+    return shape_of
 
 
 def _chain_end(data: bytes, position: int) -> int:
@@ -123,7 +159,7 @@ def _split(data: bytes, start: int, *, text_last: bool) -> tuple[int, int, int, 
     return vif, text, text_end, end
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=_REMEMBERED_HEADERS)
 def parse_header(raw: bytes, dialect: Dialect) -> RecordHeader:
     """Interpret the complete header of one record."""
     vif, text, text_end, _ = _split(raw, 0, text_last=dialect.text_last)

@@ -1,5 +1,6 @@
 """One data record: its header, and its value to and from bytes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, time
 from decimal import Decimal
@@ -12,6 +13,7 @@ from .meaning import Meaning
 from .numbers import decode_bcd, decode_float, scale
 
 type Value = int | float | str | bytes | Moment | None
+type Reader = Callable[[bytes], Value]
 
 
 class Function(StrEnum):
@@ -130,33 +132,75 @@ class Record(NamedTuple):
 
 def decode_value(header: RecordHeader, coding: Coding, data: bytes) -> Value:
     """Return the value of a record, or None if it holds no valid one."""
+    return value_reader(header, coding, len(data))(data)
+
+
+def value_reader(header: RecordHeader, coding: Coding, size: int) -> Reader:
+    """Return what turns so many data bytes into a value.
+
+    All that the header decides is settled here, once for all records that have it.
+    """
     meaning = header.meaning
     if meaning.error is not None:
-        return None
+        return _nothing
     if meaning.kind is Kind.BYTES:
-        return data
+        return bytes
     if meaning.kind is Kind.MOMENT:
         # Variable length means type M, whose layout we have no source for.
         known = coding is Coding.BINARY and header.field is not Field.VARIABLE
-        return decode_moment(data) if known else None
+        return decode_moment if known else _nothing
     if coding is Coding.TEXT:
-        return data[::-1].decode("latin-1")
-    if coding is Coding.BINARY and len(data) > _LONGEST_INTEGER:
-        return data
-    number = _number(meaning.kind, coding, data) if data else None
-    return None if number is None else scale(number, meaning.factor, meaning.exponent)
-
-
-def _number(kind: Kind, coding: Coding, data: bytes) -> int | Decimal | None:
-    if coding is Coding.FLOAT:
-        return decode_float(data)
+        return _text
+    if not size:
+        return _nothing
     if coding is not Coding.BINARY:
-        number = decode_bcd(data)
-        return -abs(number) if number and coding is Coding.NEGATIVE_BCD else number
-    bits = 8 * len(data)
-    number = int.from_bytes(data, "little", signed=kind in (Kind.SIGNED, Kind.OPAQUE))
-    if kind is Kind.SIGNED and number == -(1 << bits - 1):
-        return None
-    if kind in (Kind.UNSIGNED, Kind.IDENTIFIER) and number == (1 << bits) - 1:
-        return None
-    return number
+        return _decimal_reader(meaning, _DECIMALS[coding])
+    return bytes if size > _LONGEST_INTEGER else _integer_reader(meaning, 8 * size)
+
+
+def _nothing(data: bytes) -> None:
+    return None
+
+
+def _text(data: bytes) -> str:
+    return data[::-1].decode("latin-1")
+
+
+def _negative_bcd(data: bytes) -> int | None:
+    number = decode_bcd(data)
+    return number and -abs(number)
+
+
+_DECIMALS: dict[Coding, Callable[[bytes], int | Decimal | None]] = {
+    Coding.BCD: decode_bcd,
+    Coding.NEGATIVE_BCD: _negative_bcd,
+    Coding.FLOAT: decode_float,
+}
+
+
+def _decimal_reader(
+    meaning: Meaning, decode: Callable[[bytes], int | Decimal | None]
+) -> Reader:
+    factor, exponent = meaning.factor, meaning.exponent
+
+    def read(data: bytes) -> Value:
+        number = decode(data)
+        return None if number is None else scale(number, factor, exponent)
+
+    return read
+
+
+def _integer_reader(meaning: Meaning, bits: int) -> Reader:
+    factor, exponent = meaning.factor, meaning.exponent
+    signed = meaning.kind in (Kind.SIGNED, Kind.OPAQUE)
+    invalid = {
+        Kind.SIGNED: -(1 << bits - 1),
+        Kind.UNSIGNED: (1 << bits) - 1,
+        Kind.IDENTIFIER: (1 << bits) - 1,
+    }.get(meaning.kind)
+
+    def read(data: bytes) -> Value:
+        number = int.from_bytes(data, "little", signed=signed)
+        return None if number == invalid else scale(number, factor, exponent)
+
+    return read

@@ -175,11 +175,11 @@ def decode_frame(
         encryption, payload = decrypt(
             payload, configuration, access_number, address or sender, key
         )
-    body = Body()
+    body = _NO_BODY
     if content is Content.RECORDS:
         body = parse_body(payload, Dialect(order, frame.is_request))
         if body.defect and security_mode(configuration) in RESERVED_MODES:
-            encryption, payload, body = Encryption.UNSUPPORTED, b"", Body()
+            encryption, payload, body = Encryption.UNSUPPORTED, b"", _NO_BODY
     return Telegram(
         frame,
         content,
