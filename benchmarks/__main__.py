@@ -1,0 +1,12 @@
+"""Run the measurements."""
+
+import argparse
+
+from . import decoding, search
+
+MEASUREMENTS = {"decoding": decoding.main, "search": search.main}
+
+parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+parser.add_argument("names", nargs="*", choices=MEASUREMENTS, help="default: all")
+for name in parser.parse_args().names or MEASUREMENTS:
+    MEASUREMENTS[name]()
