@@ -161,8 +161,8 @@ class SensyCal(Meter):
             self.saved_list = list(self.output_list)
 
     def _send_field(self, data: bytes) -> None:
-        values = (self._energy(), self.heat.total() / 34, 12, self.heat.rate())
-        values += (self.heat.rate() / 34, 1190, 81.5, 52.25, 29.25, 341.2)  # type: ignore[assignment]
+        values = [self._energy(), self.heat.total() / 34, 12, self.heat.rate()]
+        values += [self.heat.rate() / 34, 1190, 81.5, 52.25, 29.25, 341.2]
         floats = self.data_field or [
             real(*pair) for pair in zip(_FIELD_OF_W, values, strict=True)
         ]
@@ -227,7 +227,7 @@ class SensyCal(Meter):
             range(self.log_periods) if first == 511 else range(first, last + 1)
         ):
             shown = midnight - timedelta(self.log_periods - 1 - period)
-            dib = f"{(period & 1 and 'c') or '8'}{{}}8{period >> 1 & 15:x}0{period >> 5:x}"
+            dib = f"{'8c'[period & 1]}{{}}8{period >> 1 & 15:x}0{period >> 5:x}"
             head = records({"01fd27": 86400, "0171": 900, dib.format(4) + "6d": shown})
             pages.append(
                 head + real(dib.format(5) + "06", self._energy(self.clock.when(shown)))

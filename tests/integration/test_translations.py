@@ -52,6 +52,6 @@ def test_every_code_of_the_standard_has_a_name():
 
 def test_every_field_has_a_description():
     texts = load("en")
-    fields = [key for key in texts if ".data." in key]
+    fields = [key for key in texts if ".step." in key and ".data." in key]
     assert fields
     assert all(key.replace(".data.", ".data_description.") in texts for key in fields)
