@@ -10,8 +10,7 @@ from typing import NamedTuple
 from custom_components.mbus.bus.scan import Method, Plan, Scan
 from custom_components.mbus.meters.catalogue import RESTING
 from simulator.bus import Bus
-from simulator.household import address
-from simulator.meter import Meter
+from simulator.meter import Meter, address
 
 from .wire import in_virtual_time, master_on
 

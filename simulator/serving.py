@@ -1,12 +1,14 @@
 """Offer a bus on a loopback TCP port, as a gateway does, or on a pseudo-terminal."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager, suppress
+from collections.abc import AsyncIterator, Callable, Coroutine
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, suppress
+from functools import partial
 import math
 import os
 import termios
 import tty
+from typing import Any
 
 from custom_components.mbus.protocol.frame import Frame
 from custom_components.mbus.protocol.requests import BAUDRATES
@@ -16,6 +18,12 @@ from .bus import Bus, HangUpError
 
 _BITS_PER_BYTE = 11
 _RATE_OF_SPEED = {getattr(termios, f"B{rate}"): rate for rate in BAUDRATES}
+
+type Converse = Callable[
+    [asyncio.StreamReader, Callable[[bytes], object], Callable[[], int]],
+    Coroutine[Any, Any, None],
+]
+"""Is given what the client sends, a way to answer, and the client's baud rate."""
 
 
 async def _converse(
@@ -46,7 +54,7 @@ async def _converse(
 
     is_awake = False
     while data := await reader.read(1024):
-        rate = baudrate()
+        rate = baudrate() or bus.baudrate
         is_awake |= bus.wake_up in data
         await carry(data, audible=bus.echo, rate=rate)
         for request in stream.feed(data) if is_awake else ():
@@ -86,9 +94,14 @@ async def serve_tcp(bus: Bus, port: int = 0) -> AsyncIterator[str]:
         await asyncio.gather(*clients, return_exceptions=True)
 
 
-@asynccontextmanager
-async def serve_pty(bus: Bus) -> AsyncIterator[str]:
+def serve_pty(bus: Bus) -> AbstractAsyncContextManager[str]:
     """Open a pseudo-terminal, and yield its path. Its baud rate is the bus's."""
+    return open_pty(partial(_converse, bus))
+
+
+@asynccontextmanager
+async def open_pty(converse: Converse) -> AsyncIterator[str]:
+    """Have a function talk to a pseudo-terminal's client, and yield the path."""
     ours, theirs = os.openpty()
     tty.setraw(theirs)
     os.set_blocking(ours, False)
@@ -99,10 +112,10 @@ async def serve_pty(bus: Bus) -> AsyncIterator[str]:
             os.write(ours, data)
 
     def baudrate() -> int:
-        return _RATE_OF_SPEED.get(termios.tcgetattr(theirs)[5], bus.baudrate)
+        return _RATE_OF_SPEED.get(termios.tcgetattr(theirs)[5], 0)
 
     loop.add_reader(ours, lambda: reader.feed_data(os.read(ours, 1024)))
-    task = asyncio.create_task(_converse(bus, reader, write, baudrate))
+    task = asyncio.create_task(converse(reader, write, baudrate))
     try:
         yield os.ttyname(theirs)
     finally:

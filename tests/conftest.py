@@ -9,6 +9,7 @@ import pytest
 import custom_components  # noqa: F401  (or Home Assistant finds its test plugin's)
 from simulator.bus import Bus
 from simulator.clock import VirtualTime
+from simulator.modbus import Line, serve_modbus
 from simulator.serving import serve_pty, serve_tcp
 
 pytest_plugins = ["tests.home_assistant"]
@@ -48,3 +49,14 @@ async def serve(clock, socket_enabled):
 @pytest.fixture
 async def url(serve, bus):
     return await serve(bus)
+
+
+@pytest.fixture
+def line():
+    return Line()
+
+
+@pytest.fixture
+async def modbus_url(clock, socket_enabled, line):
+    async with serve_modbus(line) as url:
+        yield url

@@ -77,9 +77,9 @@ class User:
         )
         return await dialog.submit(next_step_id=kind)
 
-    async def add_bus(self, **fields):
-        dialog = await self.open_setup()
-        await dialog.submit(**{"device": self.url, "scan": "secondary", **fields})
+    async def add_bus(self, kind="mbus", **fields):
+        defaults = {"device": self.url, "scan": "secondary"} if kind == "mbus" else {}
+        dialog = await (await self.open_setup(kind)).submit(**defaults | fields)
         await dialog.accept_defaults()
         assert dialog["type"] is FlowResultType.CREATE_ENTRY, dialog.result
         await self.wait(15)

@@ -10,7 +10,7 @@ from .actions import async_register_actions
 from .const import DOMAIN
 from .coordinator import BusCoordinator, BusEntry
 from .errors import explained
-from .line import MbusLine
+from .lines import line_of
 from .names import Names
 from .operations import async_sync_clocks_daily
 from .seams import async_mend_seams_regularly
@@ -38,7 +38,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: BusEntry) -> bool:
     store = BusStore(hass, entry.entry_id)
     await store.async_load()
     names = await Names.async_load(hass)
-    line = MbusLine(entry.data)
+    line = line_of(hass, entry.data, entry)
     with explained(ConfigEntryNotReady):
         await line.open()
     entry.async_on_unload(line.close)

@@ -13,27 +13,30 @@ from homeassistant.config_entries import (
     ConfigSubentryData,
     ConfigSubentryFlow,
 )
-from homeassistant.const import CONF_DEVICE
+from homeassistant.const import CONF_DEVICE, CONF_HOST, CONF_PORT
 from homeassistant.core import callback
 from homeassistant.data_entry_flow import AbortFlow
 
-from .bus.device import endpoint, normalise_device, public_name
+from .bus.device import endpoint, normalise_device
 from .bus.errors import BusError
-from .bus.scan import Method, Plan
 from .const import (
-    CONF_BAUDRATE,
-    CONF_DELAY,
     CONF_PROTOCOL,
-    CONF_WAKE_UP,
     DOMAIN,
+    MBUS,
+    MODBUS,
+    MODBUS_TCP,
     SUBENTRY_METER,
 )
 from .flows import forms
 from .flows.meter import MeterFlow
 from .flows.scanning import ScanSteps
-from .line import MbusLine
+from .flows.typed import parse_host
+from .lines import line_of
+from .lines.line import Line, device_of, name_of
 
-_LINE_FIELDS = (CONF_BAUDRATE, CONF_WAKE_UP, CONF_DELAY)
+
+def _port_error(values: dict[str, Any], error: BusError) -> dict[str, str]:
+    return {CONF_HOST if CONF_HOST in values else CONF_DEVICE: error.reason}
 
 
 class BusFlow(
@@ -45,6 +48,7 @@ class BusFlow(
     MINOR_VERSION = 1
 
     _input: dict[str, Any] | None = None
+    _protocol: str
     _data: dict[str, Any]
 
     @classmethod
@@ -59,54 +63,71 @@ class BusFlow(
     async def async_step_user(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        return self.async_show_menu(step_id="user", menu_options=["mbus"])
+        return self.async_show_menu(step_id="user", menu_options=list(forms.FORMS))
 
     async def async_step_mbus(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask for the port and how to scan."""
+        """Ask for an M-Bus's port, and how to scan."""
+        return await self._async_start(MBUS, user_input)
+
+    async def async_step_modbus(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask for the port of a Modbus RTU line."""
+        return await self._async_start(MODBUS, user_input)
+
+    async def async_step_modbus_tcp(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask for the host of a Modbus TCP gateway or meter."""
+        return await self._async_start(MODBUS_TCP, user_input)
+
+    async def _async_start(
+        self, protocol: str, user_input: dict[str, Any] | None
+    ) -> ConfigFlowResult:
+        self._protocol = protocol
         if user_input is None:
             return self._show_start({})
         self._input = values = forms.flattened(user_input)
         try:
             self._take(values)
         except BusError as error:
-            return self._show_start({CONF_DEVICE: error.reason})
+            return self._show_start(_port_error(values, error))
         if await self._async_entries_on_port():
             raise AbortFlow("already_configured")
-        await self.async_set_unique_id(
-            public_name(self._data[CONF_DEVICE]), raise_on_progress=False
-        )
+        await self.async_set_unique_id(name_of(self._data), raise_on_progress=False)
         self._abort_if_unique_id_configured()
-        method = Method(values[forms.SCAN])
-        return await self._async_begin(
-            Plan(method, values[CONF_BAUDRATE], values[forms.ALL_BAUDRATES])
-        )
+        baudrate = line_of(self.hass, self._data).baudrate
+        return await self._async_begin(forms.plan_of(values, baudrate))
 
     def _take(self, values: dict[str, Any]) -> None:
-        self._data = {
-            CONF_PROTOCOL: "mbus",
-            CONF_DEVICE: normalise_device(values[CONF_DEVICE]),
-            **{field: values[field] for field in _LINE_FIELDS},
-        }
+        fields = forms.field_names(forms.FORMS[self._protocol].line)
+        data = {CONF_PROTOCOL: self._protocol} | {name: values[name] for name in fields}
+        if CONF_HOST in values:
+            host, port = parse_host(values[CONF_HOST], values[CONF_PORT])
+            self._data = {**data, CONF_HOST: host, CONF_PORT: port}
+        else:
+            self._data = data | {CONF_DEVICE: normalise_device(values[CONF_DEVICE])}
 
     async def _async_entries_on_port(self) -> list[ConfigEntry]:
         """Return the entries that use this port, under whichever name."""
         entries = self._async_current_entries(include_ignore=False)
-        devices = [self._data[CONF_DEVICE], *(e.data[CONF_DEVICE] for e in entries)]
+        devices = [device_of(self._data), *(device_of(e.data) for e in entries)]
         ours, *theirs = await self.hass.async_add_executor_job(
             lambda: [endpoint(device) for device in devices]
         )
         return [e for e, other in zip(entries, theirs, strict=True) if other == ours]
 
     @override
-    def _show_start(self, errors: dict[str, str]) -> ConfigFlowResult:
-        return self._form("mbus", forms.NEW_BUS, self._input, errors)
+    def _show_start(self, errors: dict[str, str], detail: str = "") -> ConfigFlowResult:
+        schema = forms.FORMS[self._protocol].new
+        return self._form(self._protocol, schema, self._input, errors, detail=detail)
 
     @asynccontextmanager
     @override
-    async def _use_line(self) -> AsyncIterator[MbusLine]:
-        line = MbusLine(self._data)
+    async def _use_line(self) -> AsyncIterator[Line]:
+        line = line_of(self.hass, self._data)
         try:
             yield line
         finally:
@@ -117,9 +138,8 @@ class BusFlow(
         if not subentries:
             return self.async_abort(reason="no_new_meters")
         self._abort_if_unique_id_configured()
-        title = public_name(self._data[CONF_DEVICE])
         return self.async_create_entry(
-            title=title, data=self._data, subentries=subentries
+            title=name_of(self._data), data=self._survey.line, subentries=subentries
         )
 
     async def async_step_reconfigure(
@@ -127,6 +147,7 @@ class BusFlow(
     ) -> ConfigFlowResult:
         """Move a bus to another port, with its meters and their history."""
         entry = self._get_reconfigure_entry()
+        self._protocol = entry.data[CONF_PROTOCOL]
         values, errors = dict(entry.data), {}
         if user_input is not None:
             values = forms.flattened(user_input)
@@ -134,10 +155,11 @@ class BusFlow(
                 self._take(values)
                 await self._async_check_port(entry)
             except BusError as error:
-                errors[CONF_DEVICE] = error.reason
+                errors = _port_error(values, error)
             else:
                 return self._move(entry)
-        return self._form("reconfigure", forms.CHANGE_BUS, values, errors)
+        schema = forms.FORMS[self._protocol].line
+        return self._form("reconfigure", schema, values, errors)
 
     async def _async_check_port(self, entry: ConfigEntry) -> None:
         users = await self._async_entries_on_port()
@@ -148,7 +170,7 @@ class BusFlow(
                 await line.open()
 
     def _move(self, entry: ConfigEntry) -> ConfigFlowResult:
-        old, new = (public_name(data[CONF_DEVICE]) for data in (entry.data, self._data))
+        old, new = name_of(entry.data), name_of(self._data)
         is_listening = entry.state is ConfigEntryState.LOADED
         result = self.async_update_and_abort(
             entry,

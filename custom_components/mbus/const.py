@@ -5,9 +5,15 @@ from typing import Final
 DOMAIN: Final = "mbus"
 SUBENTRY_METER: Final = "meter"
 
+# The protocols, which are also the steps of the set-up menu.
+MBUS: Final = "mbus"
+MODBUS: Final = "modbus"
+MODBUS_TCP: Final = "modbus_tcp"
+
 # A bus. Its port is under `device`, where Home Assistant looks for ports in use.
 CONF_PROTOCOL: Final = "protocol"
 CONF_BAUDRATE: Final = "baudrate"
+CONF_FORMAT: Final = "character_format"
 CONF_WAKE_UP: Final = "wake_up"
 CONF_DELAY: Final = "gateway_delay"
 
@@ -18,6 +24,7 @@ CONF_VERSION: Final = "version"
 CONF_MEDIUM: Final = "medium"
 CONF_ADDRESSING: Final = "addressing"
 CONF_PRIMARY: Final = "primary_address"
+CONF_LINE_SETTINGS: Final = "line_settings"
 
 # A meter's options. One that is absent has the model's default.
 CONF_INTERVAL: Final = "interval"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import timedelta
+from functools import partial
 import logging
 import time
 from typing import override
@@ -14,9 +15,9 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
 from .bus.errors import PortError
-from .bus.probe import Find
 from .const import CONF_ALLOW_SERVICE, CONF_MODEL, DOMAIN, SUBENTRY_METER
-from .line import MbusLine
+from .lines.line import Found, Line
+from .meters.mbus import MbusMeter
 from .names import Names
 from .polled_meter import PolledMeter
 from .store import BusStore, Dossier
@@ -25,7 +26,7 @@ _LOGGER = logging.getLogger(__name__)
 
 type BusEntry = ConfigEntry[BusCoordinator]
 
-FINDS: HassKey[dict[str, Find]] = HassKey(f"{DOMAIN}_finds")
+FINDS: HassKey[dict[str, Found]] = HassKey(f"{DOMAIN}_finds")
 """What a scan has just heard from meters that are being added, by identity."""
 
 # The coordinator's timer is up to a second early, and reads vary a little.
@@ -52,7 +53,7 @@ class BusCoordinator(DataUpdateCoordinator[None]):
         self,
         hass: HomeAssistant,
         entry: BusEntry,
-        line: MbusLine,
+        line: Line,
         store: BusStore,
         names: Names,
     ) -> None:
@@ -113,15 +114,16 @@ class BusCoordinator(DataUpdateCoordinator[None]):
             dossier.memory = {_CHOSEN: model}
         driver = self.line.meter(subentry.data, dossier.memory)
         find = self.hass.data.get(FINDS, {}).pop(subentry.unique_id or "", None)
-        if find:
+        scanned = None
+        if find and find.telegram and isinstance(driver, MbusMeter):
             driver.recognise(find.telegram)
+            scanned = partial(driver.recall, find.telegram)
         meter = self.meters[subentry.subentry_id] = PolledMeter(
             subentry, driver, self.store
         )
-        if find:
-            meter.async_spend(find.answers)
-            if not meter.may_read:
-                meter.async_accept(driver.recall(find.telegram))
+        meter.async_spend(find.answers if find else 0)
+        if scanned and not meter.may_read:
+            meter.async_accept(scanned())
         for watcher in self._watchers:
             watcher(meter)
 

@@ -4,13 +4,14 @@ from dataclasses import asdict
 from typing import Any
 
 from homeassistant.components.diagnostics import REDACTED, async_redact_data
-from homeassistant.const import CONF_DEVICE
+from homeassistant.const import CONF_DEVICE, CONF_HOST
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.device_registry import AnyDeviceEntry
 
 from .bus.device import is_remote
 from .const import CONF_KEY, CONF_NUMBER, DOMAIN
 from .coordinator import BusEntry
+from .lines.line import device_of
 from .polled_meter import PolledMeter
 
 
@@ -34,9 +35,9 @@ async def async_get_device_diagnostics(
 
 def _bus(entry: BusEntry) -> dict[str, Any]:
     # A URL can hold a key, and a path the adapter's serial number.
-    device = entry.data[CONF_DEVICE]
+    device = device_of(entry.data)
     kind = f"{device.partition(':')[0]}://" if is_remote(device) else "/"
-    return {**entry.data, CONF_DEVICE: kind + REDACTED}
+    return async_redact_data({**entry.data, CONF_DEVICE: kind + REDACTED}, {CONF_HOST})
 
 
 def _meter(meter: PolledMeter) -> dict[str, Any]:

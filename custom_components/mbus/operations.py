@@ -59,9 +59,13 @@ async def async_change(
             await _async_require_admin(bus.hass, context)
         if setting.unique and _is_taken(bus, meter, key, value):
             raise InvalidError(reason="address_in_use")
+        if setting.cuts_off and bus.line.is_shared:
+            raise InvalidError(reason="line_shared")
         answer = await meter.async_change(setting, value)
     if not setting.harmless:
         async_follow_meter(bus, meter)
+    if setting.blind:
+        await bus.async_read_now(meter)
     for other in setting.affects:
         with suppress(HomeAssistantError):  # the change itself has succeeded
             await async_fetch(meter, other)

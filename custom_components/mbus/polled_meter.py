@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime, timezone, tzinfo
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 import logging
 import time
 from typing import Any
@@ -17,7 +17,7 @@ from homeassistant.util import dt as dt_util
 from .bus.effort import Effort
 from .bus.errors import BusError, InvalidError, PortError, SilenceError
 from .const import CONF_ALLOW_SERVICE, CONF_BUDGET, CONF_INTERVAL, CONF_STANDARD_TIME
-from .meters.meter import Job, Meter
+from .meters.meter import Job, Meter, Timekeeping
 from .meters.reading import Reading, Snapshot
 from .meters.setting import Setting
 from .readout.schedule import DAY, Schedule
@@ -79,14 +79,12 @@ class PolledMeter:
     @property
     def zone(self) -> tzinfo:
         """Return the time zone that the meter's clock keeps."""
-        local = dt_util.now()
-        offset, summer = local.utcoffset(), local.dst()
-        if (
-            self.data.get(CONF_STANDARD_TIME)
-            and offset is not None
-            and summer is not None
-        ):
-            return timezone(offset - summer)
+        timekeeping, local = self.driver.timekeeping, dt_util.now()
+        if timekeeping is Timekeeping.UTC:
+            return UTC
+        if timekeeping is Timekeeping.STANDARD or self.data.get(CONF_STANDARD_TIME):
+            offset, summer = local.utcoffset(), local.dst()
+            return timezone((offset or timedelta()) - (summer or timedelta()))
         return dt_util.get_default_time_zone()
 
     def allows(self, setting: Setting[Any]) -> bool:
@@ -178,6 +176,8 @@ class PolledMeter:
             finally:
                 if setting.overwrites:
                     await self._async_read()
+                if setting.moves_clock:
+                    self._next_rare_read = 0
                 self.async_notify()
 
     def takes_rare_read(self) -> bool:

@@ -22,6 +22,8 @@ def async_follow_meter(bus: BusCoordinator, meter: PolledMeter) -> None:
         return
     meter.data = {**meter.subentry.data, **bus.line.data_of(meter.driver)}
     hass.config_entries.async_update_subentry(entry, meter.subentry, data=meter.data)
+    data = bus.line.following(other.data for other in bus.meters.values())
+    hass.config_entries.async_update_entry(entry, data=data)
     if (plate := meter.driver.nameplate).identity != meter.subentry.unique_id:
         async_hand_over(hass, entry, meter, plate)
 

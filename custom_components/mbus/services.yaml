@@ -378,3 +378,10 @@ set_counter:
           min: 0
           step: any
           mode: box
+lock_edit_mode:
+  fields:
+    device_id: *meter
+    confirm:
+      required: true
+      selector:
+        boolean: {}

@@ -40,7 +40,8 @@ class SettingEntity(MeterEntity):
     @property
     @override
     def available(self) -> bool:
-        is_known = self._setting.read is None or self.key in self.meter.driver.values
+        setting, values = self._setting, self.meter.driver.values
+        is_known = not setting.read or setting.write_only or self.key in values
         return super().available and is_known
 
     @property

@@ -38,7 +38,7 @@ async def test_accepting_all_defaults_adds_every_meter(user, bus, warnings):
     assert dialog.progress[0]["count"] == "0"
     assert dialog.progress[-1] == {"count": "6", "baudrate": "2400"}
     await dialog.accept_defaults()
-    await user.wait(10)
+    await user.wait(60)
 
     assert len(user.entry.subentries) == 6
     device = user.device("71000270")

@@ -19,7 +19,7 @@ def read(device, call, address):
             meterbus.load(meterbus.recv_frame(port, 1)), meterbus.TelegramACK
         )
         meterbus.send_request_frame(port, address)
-        return meterbus.load(meterbus.recv_frame(port))
+        return meterbus.TelegramLong.parse(list(meterbus.recv_frame(port)))
 
 
 @pytest.mark.parametrize("serve", [serve_tcp, serve_pty])

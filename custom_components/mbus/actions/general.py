@@ -52,6 +52,12 @@ async def _send_user_data(request: Request) -> None:
     await request.change((ci, hex_field(request.data["data"], MAX_DATA)))
 
 
+async def _lock_edit_mode(request: Request) -> None:
+    if not request.data["confirm"]:
+        raise InvalidError(reason="not_confirmed")
+    await request.change()
+
+
 async def _read_register(request: Request) -> dict[str, Any]:
     return as_response(await request.change(request.data["register"]))
 
@@ -71,6 +77,9 @@ ACTIONS = {
         },
         _send_user_data,
         admin=True,
+    ),
+    "lock_edit_mode": Action(
+        METER | {vol.Required("confirm"): cv.boolean}, _lock_edit_mode, admin=True
     ),
     "request_status": Action(METER, answers=True),
     "read_register": Action(

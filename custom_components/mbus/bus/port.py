@@ -41,7 +41,7 @@ class _Inbox(asyncio.Protocol):
         self.changed.set()
 
 
-def _port_error(error: Exception) -> PortError:
+def port_error(error: BaseException) -> PortError:
     """Name the cause without the error's text, which may quote a key in the URL."""
     code = error.errno if isinstance(error, OSError) else None
     detail = errno.errorcode.get(code or 0, type(error).__name__)
@@ -77,7 +77,7 @@ class Port:
                     await self._apply(baudrate, Parity.NONE)
         except Exception as error:  # each serialx backend has errors of its own
             await self.close()
-            raise _port_error(error) from error
+            raise port_error(error) from error
         self._settings = (baudrate, parity)
 
     async def _apply(self, baudrate: int, parity: Parity) -> None:
@@ -99,7 +99,7 @@ class Port:
             self._transport.write(data)
         except Exception as error:
             self._inbox.lost = True
-            raise _port_error(error) from error
+            raise port_error(error) from error
 
     async def read(self, deadline: float) -> bytes:
         """Return the next bytes, or none once the loop's clock is at the deadline."""

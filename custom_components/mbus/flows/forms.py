@@ -1,21 +1,23 @@
 """The fields of the dialogs."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Final
+from typing import Any, Final, NamedTuple
 
-from homeassistant.const import CONF_DEVICE
+from homeassistant.const import CONF_DEVICE, CONF_HOST, CONF_PORT
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers import selector
 import voluptuous as vol
 
 from ..bus.link import WakeUp
-from ..bus.scan import Method
+from ..bus.modbus import ADDRESSES
+from ..bus.scan import Method, Plan
 from ..bus.session import MAX_TELEGRAMS
 from ..const import (
     CONF_ALLOW_SERVICE,
     CONF_BAUDRATE,
     CONF_BUDGET,
     CONF_DELAY,
+    CONF_FORMAT,
     CONF_INTERVAL,
     CONF_KEY,
     CONF_MAX_TELEGRAMS,
@@ -26,7 +28,11 @@ from ..const import (
     CONF_STANDARD_TIME,
     CONF_SYNC_CLOCK,
     CONF_WAKE_UP,
+    MBUS,
+    MODBUS,
+    MODBUS_TCP,
 )
+from ..lines.modbus import FORMATS
 from ..meters.models import MODELS
 from ..protocol.frame import MAX_PRIMARY
 from ..protocol.requests import BAUDRATES
@@ -35,6 +41,7 @@ from ..readout.schedule import DAY, MAX_BUDGET
 ADVANCED: Final = "advanced"
 SCAN: Final = "scan"
 ALL_BAUDRATES: Final = "all_baudrates"
+ADDRESS: Final = "address"
 METERS: Final = "meters"
 
 type Fields = dict[Any, Any]
@@ -101,6 +108,7 @@ def suggested(schema: vol.Schema, values: Mapping[str, Any]) -> dict[str, Any]:
 
 _FOLDED: Final[Any] = {"collapsed": True}
 BAUDRATE = vol.All(vol.Coerce(int), vol.In(BAUDRATES))
+TCP_PORT = whole_number(1, 65535)
 _SECRET = selector.TextSelector(
     selector.TextSelectorConfig(type=selector.TextSelectorType.PASSWORD)
 )
@@ -118,9 +126,21 @@ _SCAN: Fields = {
 }
 _ALL_BAUDRATES: Fields = {vol.Required(ALL_BAUDRATES, default=False): bool}
 
-NEW_BUS = with_advanced(_PORT | _SCAN, _ALL_BAUDRATES | _LINE)
-CHANGE_BUS = with_advanced(_PORT, _LINE)
-RESCAN = with_advanced(_SCAN, _ALL_BAUDRATES | {vol.Optional(CONF_BAUDRATE): BAUDRATE})
+# The faster rates are for sharing a gateway with an integration that states one.
+_MODBUS_RATES = (1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200)
+_MODBUS_PORT: Fields = {
+    vol.Required(CONF_DEVICE): selector.SerialPortSelector(),
+    vol.Required(CONF_BAUDRATE, default=19200): vol.All(
+        vol.Coerce(int), vol.In(_MODBUS_RATES)
+    ),
+    vol.Required(CONF_FORMAT, default=FORMATS[0]): choice(CONF_FORMAT, FORMATS),
+}
+_MODBUS_HOST: Fields = {
+    vol.Required(CONF_HOST): selector.TextSelector(),
+    vol.Required(CONF_PORT, default=502): TCP_PORT,
+}
+_ADDRESS: Fields = {vol.Optional(ADDRESS): whole_number(ADDRESSES[0], ADDRESSES[-1])}
+
 MANUAL = vol.Schema(
     {
         vol.Optional(CONF_NUMBER): selector.TextSelector(),
@@ -128,15 +148,19 @@ MANUAL = vol.Schema(
     }
 )
 KEY = vol.Schema({vol.Optional(CONF_KEY): _SECRET})
-METER_OPTIONS = with_advanced(
+_INTERVAL: Fields = {vol.Optional(CONF_INTERVAL): whole_number(5, DAY, "s")}
+_SWITCHES: Fields = {
+    vol.Optional(CONF_SYNC_CLOCK): bool,
+    vol.Optional(CONF_ALLOW_SERVICE): bool,
+}
+_MBUS_OPTIONS = with_advanced(
     {
-        vol.Optional(CONF_INTERVAL): whole_number(5, DAY, "s"),
+        **_INTERVAL,
         vol.Optional(CONF_BUDGET): whole_number(0, MAX_BUDGET),
         vol.Optional(CONF_KEY): _SECRET,
         vol.Optional(CONF_MODEL): choice(CONF_MODEL, MODELS),
-        vol.Optional(CONF_SYNC_CLOCK): bool,
         vol.Optional(CONF_STANDARD_TIME): bool,
-        vol.Optional(CONF_ALLOW_SERVICE): bool,
+        **_SWITCHES,
     },
     {
         vol.Optional(CONF_BAUDRATE): BAUDRATE,
@@ -144,6 +168,39 @@ METER_OPTIONS = with_advanced(
         vol.Optional(CONF_MAX_TELEGRAMS): whole_number(1, MAX_TELEGRAMS),
     },
 )
+
+
+class Forms(NamedTuple):
+    """The forms of one kind of bus. The fields of `line` are the entry's data."""
+
+    line: vol.Schema
+    new: vol.Schema
+    rescan: vol.Schema = vol.Schema(_ADDRESS)
+    options: vol.Schema = vol.Schema(_INTERVAL | _SWITCHES)
+
+
+FORMS = {
+    MBUS: Forms(
+        with_advanced(_PORT, _LINE),
+        with_advanced(_PORT | _SCAN, _ALL_BAUDRATES | _LINE),
+        with_advanced(_SCAN, _ALL_BAUDRATES | {vol.Optional(CONF_BAUDRATE): BAUDRATE}),
+        _MBUS_OPTIONS,
+    ),
+    MODBUS: Forms(
+        vol.Schema(_MODBUS_PORT), vol.Schema(_MODBUS_PORT | _ADDRESS | _ALL_BAUDRATES)
+    ),
+    MODBUS_TCP: Forms(vol.Schema(_MODBUS_HOST), vol.Schema(_MODBUS_HOST | _ADDRESS)),
+}
+
+
+def plan_of(values: Mapping[str, Any], baudrate: int) -> Plan:
+    """Return the scan that a form asks for."""
+    return Plan(
+        Method(values.get(SCAN, Method.PRIMARY)),
+        values.get(CONF_BAUDRATE, baudrate),
+        values.get(ALL_BAUDRATES, False),
+        primary=values.get(ADDRESS),
+    )
 
 
 def pick(labels: Mapping[str, str]) -> vol.Schema:

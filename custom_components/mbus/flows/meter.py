@@ -15,13 +15,14 @@ from homeassistant.config_entries import (
 )
 
 from ..bus.errors import PortError
-from ..bus.scan import Method, Plan
 from ..const import (
     CONF_BAUDRATE,
     CONF_KEY,
+    CONF_PROTOCOL,
 )
 from ..coordinator import BusCoordinator
-from ..line import MbusLine
+from ..lines import line_of
+from ..lines.line import Line
 from . import forms
 from .scanning import ScanSteps
 from .typed import parse_key
@@ -40,6 +41,10 @@ class MeterFlow(
         entry = self._get_entry()
         return entry.runtime_data if entry.state is ConfigEntryState.LOADED else None
 
+    @property
+    def _forms(self) -> forms.Forms:
+        return forms.FORMS[self._get_entry().data[CONF_PROTOCOL]]
+
     async def async_step_user(
         self, user_input: dict[str, Any] | None = None
     ) -> SubentryFlowResult:
@@ -49,18 +54,18 @@ class MeterFlow(
         if user_input is None:
             return self._show_start({})
         self._input = values = forms.flattened(user_input)
-        baudrate = values.get(CONF_BAUDRATE, self._bus.line.baudrate)
-        return await self._async_begin(
-            Plan(Method(values[forms.SCAN]), baudrate, values[forms.ALL_BAUDRATES])
-        )
+        return await self._async_begin(forms.plan_of(values, self._bus.line.baudrate))
 
     @override
-    def _show_start(self, errors: dict[str, str]) -> SubentryFlowResult:
-        return self._form("user", forms.RESCAN, self._input, errors)
+    def _show_start(
+        self, errors: dict[str, str], detail: str = ""
+    ) -> SubentryFlowResult:
+        schema = self._forms.rescan
+        return self._form("user", schema, self._input, errors, detail=detail)
 
     @asynccontextmanager
     @override
-    async def _use_line(self) -> AsyncIterator[MbusLine]:
+    async def _use_line(self) -> AsyncIterator[Line]:
         if self._bus is None:
             raise PortError("closed")
         yield self._bus.line
@@ -70,14 +75,12 @@ class MeterFlow(
         """Follow known meters that were lost, and are now reached in another way."""
         entry = self._get_entry()
         for meter in list(self._bus.meters.values()) if self._bus else ():
-            if find := self._findings.meters.get(
-                identity := meter.subentry.unique_id or ""
-            ):
+            if find := self._survey.meters.get(meter.subentry.unique_id or ""):
                 meter.async_spend(find.answers)
                 if meter.snapshot:
                     continue
                 self.hass.config_entries.async_update_subentry(
-                    entry, meter.subentry, data={**meter.data, **self._found[identity]}
+                    entry, meter.subentry, data={**meter.data, **find.data}
                 )
 
     @override
@@ -113,18 +116,17 @@ class MeterFlow(
             except ValueError:
                 values[CONF_KEY], errors[CONF_KEY] = text, "invalid_key"
             else:
-                fields = forms.field_names(forms.METER_OPTIONS)
+                fields = forms.field_names(self._forms.options)
                 kept = {k: v for k, v in subentry.data.items() if k not in fields}
-                data = kept | {CONF_BAUDRATE: None} | values
+                data = kept | dict.fromkeys({CONF_BAUDRATE} & {*fields}) | values
                 return self.async_update_and_abort(entry, subentry, data=data)
         bus = self._bus
         meter = bus.meters.get(subentry.subentry_id) if bus else None
-        pace = (
-            meter.driver if meter else MbusLine(entry.data).meter(subentry.data, {})
-        ).pace
+        line = line_of(self.hass, entry.data)
+        pace = (meter.driver if meter else line.meter(subentry.data, {})).pace
         return self._form(
             "reconfigure",
-            forms.METER_OPTIONS,
+            self._forms.options,
             values,
             errors,
             interval=str(pace.interval),

@@ -11,13 +11,10 @@ from homeassistant.data_entry_flow import FlowContext, FlowHandler, FlowResult
 import voluptuous as vol
 
 from ..bus.errors import BusError
-from ..bus.probe import Findings
-from ..bus.scan import Method, Plan, Scan
+from ..bus.scan import Method, Plan
 from ..const import CONF_KEY, CONF_NUMBER, CONF_PRIMARY, DOMAIN, SUBENTRY_METER
 from ..coordinator import FINDS
-from ..line import MbusLine
-from ..meters.catalogue import RESTING
-from ..meters.meter import Nameplate
+from ..lines.line import Line, Progress, Survey
 from ..names import Names, escape_markdown
 from ..protocol.security import Encryption
 from ..protocol.telegram import decode_frame
@@ -30,26 +27,20 @@ class ScanSteps[C: FlowContext, R: FlowResult[Any, Any], H](FlowHandler[C, R, H]
 
     _plan: Plan
     _names: Names
-    _findings: Findings
-    _scan: Scan | None = None
+    _survey: Survey
+    _progress: Progress
+    _picked: list[str]
+    _locked: list[str]
     _task: asyncio.Task[None] | None = None
     _failure: BusError | None = None
     _shown: dict[str, str] | None = None
 
-    def __init__(self) -> None:
-        """Start with nothing found."""
-        self._found: dict[str, dict[str, Any]] = {}
-        """The subentry data of each meter found, by identity."""
-        self._plates: dict[str, Nameplate] = {}
-        self._picked: list[str] = []
-        self._locked: list[str] = []
-
     @abstractmethod
-    def _use_line(self) -> AbstractAsyncContextManager[MbusLine]:
+    def _use_line(self) -> AbstractAsyncContextManager[Line]:
         """Lend the bus to scan."""
 
     @abstractmethod
-    def _show_start(self, errors: dict[str, str]) -> R:
+    def _show_start(self, errors: dict[str, str], detail: str = "") -> R:
         """Show the first form again."""
 
     @abstractmethod
@@ -99,7 +90,7 @@ class ScanSteps[C: FlowContext, R: FlowResult[Any, Any], H](FlowHandler[C, R, H]
     async def async_step_scan(self, user_input: dict[str, Any] | None = None) -> R:
         """Show the scan's progress."""
         if self._task is None:
-            self._scan = self._failure = None
+            self._progress, self._failure = Progress(0, 0, self._plan.baudrate), None
             self._task = self.hass.async_create_background_task(
                 self._async_scan(), f"{DOMAIN} scan", eager_start=False
             )
@@ -118,14 +109,12 @@ class ScanSteps[C: FlowContext, R: FlowResult[Any, Any], H](FlowHandler[C, R, H]
         )
 
     def _progress_text(self) -> dict[str, str]:
-        scan = self._scan
-        return {
-            "count": str(len(scan.findings.meters) if scan else 0),
-            "baudrate": str((scan or self._plan).baudrate),
-        }
+        progress = self._progress
+        return {"count": str(progress.found), "baudrate": str(progress.baudrate)}
 
-    def _on_progress(self, progress: float) -> None:
-        self.async_update_progress(progress)
+    def _on_progress(self, progress: Progress) -> None:
+        self._progress = progress
+        self.async_update_progress(progress.share)
         if (text := self._progress_text()) != self._shown:
             self._shown = text
             self.async_notify_flow_changed()
@@ -133,32 +122,22 @@ class ScanSteps[C: FlowContext, R: FlowResult[Any, Any], H](FlowHandler[C, R, H]
     async def _async_scan(self) -> None:
         try:
             async with self._use_line() as line:
-                self._scan = Scan(
-                    line.master,
-                    self._plan,
-                    RESTING,
-                    self._on_progress,
-                )
-                self._findings = await self._scan.run()
+                self._survey = await line.scan(self._plan, self._on_progress)
         except BusError as error:
             self._failure = error
-            return
-        for identity, find in self._findings.meters.items():
-            self._found[identity] = line.data_of_route(find.route)
-            driver = line.meter(self._found[identity], {})
-            driver.recognise(find.telegram)
-            self._plates[identity] = driver.nameplate
-        self._note_findings()
+        else:
+            self._note_findings()
 
     async def async_step_scan_failed(
         self, user_input: dict[str, Any] | None = None
     ) -> R:
         """Go back to the form that can set it right."""
-        reason = self._failure.reason if self._failure else "no_meters"
+        failure = self._failure or BusError()
+        reason = failure.reason
         if reason == "meter_not_found":
             typed = {CONF_NUMBER: self._plan.number, CONF_PRIMARY: self._plan.primary}
             return self._form("manual", forms.MANUAL, typed, {"base": reason})
-        return self._show_start({"base": reason})
+        return self._show_start({"base": reason}, failure.detail)
 
     async def async_step_pick(self, user_input: dict[str, Any] | None = None) -> R:
         """Let the user tick the meters to add."""
@@ -167,11 +146,10 @@ class ScanSteps[C: FlowContext, R: FlowResult[Any, Any], H](FlowHandler[C, R, H]
             for entry in self.hass.config_entries.async_entries(DOMAIN)
             for subentry in entry.subentries.values()
         }
+        meters = self._survey.meters
         labels = {
-            identity: self._names.label(plate)
-            for identity, plate in sorted(
-                self._plates.items(), key=lambda x: x[1].number
-            )
+            identity: self._names.label(meters[identity].plate)
+            for identity in sorted(meters, key=lambda key: meters[key].plate.number)
             if identity not in taken
         }
         if not labels:
@@ -179,11 +157,11 @@ class ScanSteps[C: FlowContext, R: FlowResult[Any, Any], H](FlowHandler[C, R, H]
         ticked = (user_input or {}).get(forms.METERS, ())
         self._picked = [identity for identity in labels if identity in ticked]
         if self._picked:
-            finds = self._findings.meters
             self._locked = [
                 identity
                 for identity in self._picked
-                if finds[identity].telegram.encryption is Encryption.KEY_MISSING
+                if (telegram := meters[identity].telegram)
+                and telegram.encryption is Encryption.KEY_MISSING
             ]
             return await self.async_step_key()
         errors = {} if user_input is None else {"base": "none_picked"}
@@ -193,33 +171,35 @@ class ScanSteps[C: FlowContext, R: FlowResult[Any, Any], H](FlowHandler[C, R, H]
 
     def _notes(self, offered: int) -> str:
         notes = []
-        if known := len(self._plates) - offered:
+        if known := len(self._survey.meters) - offered:
             notes.append(self._names.word("note_known").format(count=known))
-        if unreadable := self._findings.unreadable:
-            places = ", ".join(sorted(unreadable)[:20])
-            notes.append(self._names.word("note_unreadable").format(places=places))
+        notes += [
+            self._names.word(f"note_{key}").format(places=", ".join(places[:20]))
+            for key, places in self._survey.notes.items()
+            if places
+        ]
         return "\n\n".join(notes)
 
     async def async_step_key(self, user_input: dict[str, Any] | None = None) -> R:
         """Ask for the key of each encrypted meter. It can also be given later."""
-        errors = {}
+        meters, errors = self._survey.meters, {}
         if user_input is not None:
             if error := self._try_key(self._locked[0], user_input.get(CONF_KEY, "")):
                 errors[CONF_KEY] = error
             else:
                 del self._locked[0]
         if self._locked:
-            meter = escape_markdown(self._names.label(self._plates[self._locked[0]]))
+            meter = escape_markdown(self._names.label(meters[self._locked[0]].plate))
             values = user_input if errors else None
             return self._form("key", forms.KEY, values, errors, meter=meter)
-        finds = {identity: self._findings.meters[identity] for identity in self._picked}
+        finds = {identity: meters[identity] for identity in self._picked}
         self.hass.data.setdefault(FINDS, {}).update(finds)
         return self._finish(
             [
                 ConfigSubentryData(
-                    data=self._found[identity],
+                    data=meters[identity].data,
                     subentry_type=SUBENTRY_METER,
-                    title=self._names.title(self._plates[identity]),
+                    title=self._names.title(meters[identity].plate),
                     unique_id=identity,
                 )
                 for identity in self._picked
@@ -233,8 +213,9 @@ class ScanSteps[C: FlowContext, R: FlowResult[Any, Any], H](FlowHandler[C, R, H]
             key = parse_key(text)
         except ValueError:
             return "invalid_key"
-        frame = self._findings.meters[identity].telegram.frame
-        if decode_frame(frame, key=key).encryption is not Encryption.DECRYPTED:
+        found = self._survey.meters[identity]
+        opened = found.telegram and decode_frame(found.telegram.frame, key=key)
+        if not opened or opened.encryption is not Encryption.DECRYPTED:
             return "key_wrong"
-        self._found[identity][CONF_KEY] = key.hex()
+        found.data[CONF_KEY] = key.hex()
         return None

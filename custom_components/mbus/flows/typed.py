@@ -1,7 +1,9 @@
 """Read what people type into the dialogs."""
 
 import re
+from urllib.parse import urlsplit
 
+from ..bus.device import normalise_device
 from ..protocol.address import ANY_DIGIT, NUMBER_DIGITS
 from ..protocol.hextext import parse_hex
 from ..protocol.security import KEY_SIZE
@@ -28,3 +30,13 @@ def parse_key(text: str) -> bytes:
     if len(key) != KEY_SIZE:
         raise ValueError(f"Not {KEY_SIZE} bytes")
     return key
+
+
+def parse_host(text: str, port: int) -> tuple[str, int]:
+    """Return a host and a port, which the text may also give. Raises PortError."""
+    text = "".join(text.split()).rpartition("://")[2].rstrip("/")
+    if text.count(":") > 1 and "[" not in text:
+        text = f"[{text}]"
+    has_port = ":" in text.rpartition("]")[2]
+    url = urlsplit(normalise_device(f"socket://{text}" + f":{port}" * (not has_port)))
+    return url.hostname or "", url.port or port

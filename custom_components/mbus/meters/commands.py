@@ -14,6 +14,7 @@ from ..protocol.builder import encode_record
 from ..protocol.frame import MAX_PRIMARY
 from ..protocol.record import Record
 from ..protocol.requests import BAUDRATES, CI_DATA, CI_FIRST_BAUDRATE
+from .reading import CLOCK
 from .registers import key_of
 from .setting import ALL_COUNTERS, Choice, Now, Number, Plain, Setting, Text
 
@@ -70,9 +71,9 @@ def clock(header: bytes, find: Finder | None) -> Setting[Session]:
 
         await session.send(CI_DATA, record_or_refuse(header, moment))
         if find:
-            await read_back(session, find, "date_time", agrees)
+            await read_back(session, find, CLOCK, agrees)
 
-    return Setting("set_clock", Plain.CLOCK, write)
+    return Setting("set_clock", Plain.CLOCK, write, moves_clock=True)
 
 
 async def _answers_at(session: Session, route: Route) -> bool:

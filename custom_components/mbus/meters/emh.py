@@ -117,6 +117,7 @@ def settings[T](
     if not has_clock:
         return
     key = "summer_time"
-    yield coded(key, Plain.ACTION, parameter(key), SummerTime.parse, SummerTime.encode)
+    rule = coded(key, Plain.ACTION, parameter(key), SummerTime.parse, SummerTime.encode)
+    yield replace(rule, moves_clock=True)
     for key in (f"tariff_table_{day}" for day in DAY_TYPES):
         yield coded(key, Plain.ACTION, parameter(key), Table.parse, Table.encode)

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 from functools import partial
 from typing import Any
 
@@ -47,6 +48,14 @@ class Pace:
     """How long the meter ignores requests after a read."""
 
 
+class Timekeeping(StrEnum):
+    """Which time a meter's clock shows."""
+
+    LOCAL = "local"
+    STANDARD = "standard"
+    UTC = "utc"
+
+
 class Meter[T](ABC):
     """The driver of one meter. Its methods that talk to the bus raise BusError.
 
@@ -69,6 +78,11 @@ class Meter[T](ABC):
     @abstractmethod
     def pace(self) -> Pace:
         """Return how often to read it unless the user says otherwise."""
+
+    @property
+    def timekeeping(self) -> Timekeeping:
+        """Return which time the clock shows, as far as the meter says."""
+        return Timekeeping.LOCAL
 
     @property
     @abstractmethod
@@ -155,6 +169,8 @@ class Meter[T](ABC):
             try:
                 found = self.values[setting.key] = await setting.read(conversation)
             except RefusedError as error:
+                if setting.write_only and not refusal:
+                    return answer
                 raise refusal or BusError(error.reason, "unconfirmed") from error
             refusal = (
                 None if found == value else refusal or BusError(reason="not_applied")

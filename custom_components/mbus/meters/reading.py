@@ -11,6 +11,9 @@ type Value = Decimal | str | date | None
 type Detail = tuple[str, str]
 """A part of a name: its translation key, and the text that it is filled in with."""
 
+CLOCK = "date_time"
+"""The key of what a meter's clock shows."""
+
 _MAX_TEXT = 255
 
 

@@ -68,6 +68,13 @@ class Setting[T]:
     """Whether it can lose data, lock the meter or cut it off the bus."""
     harmless: bool = False
     """Whether `write` only asks, so that it may be repeated."""
+    blind: bool = False
+    """Whether it is meant for a meter that does not answer."""
+    write_only: bool = False
+    """Whether some meters refuse to read it."""
+    cuts_off: bool = False
+    """Whether the whole line must follow it."""
+    moves_clock: bool = False
     unique: bool = False
     """Whether no two meters may have the same value, 0 aside."""
     overwrites: tuple[str, ...] = ()

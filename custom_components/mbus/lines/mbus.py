@@ -1,15 +1,15 @@
-"""From the data of a config entry and its subentries to a bus and its meters."""
+"""An M-Bus and its meters."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable
+from typing import Any, override
 
 from homeassistant.const import CONF_DEVICE
 
-from .bus.device import public_name
-from .bus.link import Link, WakeUp
-from .bus.master import Master
-from .bus.session import MAX_TELEGRAMS, Addressing, Route
-from .const import (
+from ..bus.link import Link, WakeUp
+from ..bus.master import Master
+from ..bus.scan import Plan, Scan
+from ..bus.session import MAX_TELEGRAMS, Addressing, Route
+from ..const import (
     CONF_ADDRESSING,
     CONF_BAUDRATE,
     CONF_DELAY,
@@ -24,33 +24,34 @@ from .const import (
     CONF_VERSION,
     CONF_WAKE_UP,
 )
-from .meters.mbus import MbusMeter, Options
-from .meters.meter import Memory
-from .protocol.address import Address
+from ..meters.catalogue import RESTING
+from ..meters.mbus import MbusMeter, Options
+from ..meters.meter import Memory
+from ..protocol.address import Address
+from .line import Data, Found, Line, Progress, Survey
 
 
-class MbusLine:
+class MbusLine(Line):
     """An M-Bus, as an entry describes it."""
 
-    def __init__(self, data: Mapping[str, Any]) -> None:
+    def __init__(self, data: Data) -> None:
         """Prepare; the port stays closed."""
-        self.data = data
-        self.name = public_name(data[CONF_DEVICE])
-        self.baudrate: int = data[CONF_BAUDRATE]
+        super().__init__(data)
+        self.baudrate = data[CONF_BAUDRATE]
         wake_up, delay = WakeUp(data[CONF_WAKE_UP]), data[CONF_DELAY] / 1000
         self.master = Master(Link(data[CONF_DEVICE], wake_up, delay))
 
+    @override
     async def open(self) -> None:
-        """Open the port, or raise PortError."""
         async with self.master.turn(self.baudrate):
             pass
 
+    @override
     async def close(self) -> None:
-        """Release the port for good."""
         await self.master.close()
 
-    def meter(self, data: Mapping[str, Any], memory: Memory) -> MbusMeter:
-        """Return the driver of the meter that a subentry describes."""
+    @override
+    def meter(self, data: Data, memory: Memory) -> MbusMeter:
         address = Address(
             data[CONF_NUMBER],
             data[CONF_MANUFACTURER],
@@ -71,12 +72,27 @@ class MbusLine:
         )
         return MbusMeter(self.master, route, options, memory)
 
-    def data_of(self, meter: Any) -> dict[str, Any]:
-        """Return what a subentry keeps about how to reach a meter."""
-        return self.data_of_route(meter.route)
+    @override
+    async def scan(self, plan: Plan, report: Callable[[Progress], None]) -> Survey:
+        def on_progress(share: float) -> None:
+            report(Progress(share, len(scan.findings.meters), scan.baudrate))
 
-    def data_of_route(self, route: Route) -> dict[str, Any]:
-        """Return the stored form of a route."""
+        scan = Scan(self.master, plan, RESTING, on_progress)
+        findings = await scan.run()
+        survey = Survey(self.data, notes={"unreadable": sorted(findings.unreadable)})
+        for identity, find in findings.meters.items():
+            driver = self.meter(data := self._data_of_route(find.route), {})
+            driver.recognise(find.telegram)
+            survey.meters[identity] = Found(
+                data, driver.nameplate, find.answers, find.telegram
+            )
+        return survey
+
+    @override
+    def data_of(self, meter: MbusMeter) -> dict[str, Any]:
+        return self._data_of_route(meter.route)
+
+    def _data_of_route(self, route: Route) -> dict[str, Any]:
         return {
             CONF_NUMBER: route.address.number,
             CONF_MANUFACTURER: route.address.manufacturer_code,
