@@ -30,6 +30,9 @@ _FIELD_OF_W = (
     "058b2e",
 )
 
+type Event = tuple[datetime, int, datetime | None]
+"""A start, a number, and an end unless it lasts."""
+
 
 def real(header: str, value: float) -> bytes:
     """Return a record with a float."""
@@ -76,10 +79,12 @@ class SensyCal(Meter):
         "Sensor Tw broken",
         "Sensor Tk broken",
     )
-    errors: list[tuple[datetime, int, datetime]] = field(default_factory=list)
-    power_downs: list[tuple[datetime, int, datetime]] = field(default_factory=list)
+    errors: list[Event] = field(default_factory=list)
+    power_downs: list[Event] = field(default_factory=list)
     eeprom: bytearray = field(default_factory=lambda: bytearray(range(256)) * 64)
     log_periods: int = 200
+    reports: dict[int, bytes] = field(default_factory=dict)
+    """The records of the MVV variant's reports, by number."""
     _before_clearing: list[int] = field(default_factory=list)
     _queue: deque[bytes] = field(default_factory=deque)
     _ready_at: float = 0
@@ -176,11 +181,10 @@ class SensyCal(Meter):
         }
         self._queue = deque([self._now() + answers.get(data[4], b"")])
 
-    def _send_events(
-        self, events: list[tuple[datetime, int, datetime]], header: str
-    ) -> None:
+    def _send_events(self, events: list[Event], header: str) -> None:
         rows = [
-            records({"046d": start, header: number}) + records({"046d": end})
+            records({"046d": start, header: number})
+            + records({"046d": end or bytes(4)})
             for start, number, end in events
         ]
         self._reply(*(b"".join(rows[n : n + 10]) for n in range(0, len(rows) or 1, 10)))
@@ -215,17 +219,14 @@ class SensyCal(Meter):
 
     def _send_log(self, first: int, last: int) -> None:
         midnight = self.clock.now().replace(hour=0, minute=0, second=0, microsecond=0)
-        if self.mvv:  # whichever report: its time, then pairs of a time and a power
-            peaks = [
-                records({"046d": midnight - timedelta(n)}) + real("052e", 90 - n)
-                for n in (1, 2, 3)
-            ]
-            self._queue = deque([self._now() + b"".join(peaks)])
+        if self.mvv:
+            report = self.reports.get(first >> 1 | last << 3, b"")
+            self._queue = deque([self._now() + report])
             return
-        pages = []
-        for period in (
-            range(self.log_periods) if first == 511 else range(first, last + 1)
-        ):
+        pages, periods = [], range(self.log_periods)
+        if first != 511:
+            periods = periods[-1:] if last == 511 else periods[first : last + 1]
+        for period in periods:
             shown = midnight - timedelta(self.log_periods - 1 - period)
             dib = f"{'8c'[period & 1]}{{}}8{period >> 1 & 15:x}0{period >> 5:x}"
             head = records({"01fd27": 86400, "0171": 900, dib.format(4) + "6d": shown})

@@ -10,6 +10,8 @@ from .actions import async_register_actions
 from .const import DOMAIN
 from .coordinator import BusCoordinator, BusEntry
 from .errors import explained
+from .history import History
+from .issues import async_watch_for_issues
 from .lines import line_of
 from .names import Names
 from .operations import async_sync_clocks_daily
@@ -20,6 +22,7 @@ CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [
     Platform.BINARY_SENSOR,
     Platform.BUTTON,
+    Platform.EVENT,
     Platform.NUMBER,
     Platform.SELECT,
     Platform.SENSOR,
@@ -51,6 +54,8 @@ async def async_setup_entry(hass: HomeAssistant, entry: BusEntry) -> bool:
     entry.async_on_unload(entry.add_update_listener(_async_entry_changed))
     async_mend_seams_regularly(hass, bus)
     async_sync_clocks_daily(hass, bus)
+    async_watch_for_issues(hass, bus)
+    bus.history = History(hass, bus)
     await _async_entry_changed(hass, entry)
     return True
 
@@ -68,7 +73,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: BusEntry) -> bool:
     """Close a bus."""
     unloaded = await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
     if unloaded:
-        await entry.runtime_data.store.async_close()
+        await entry.runtime_data.async_close()
     return unloaded
 
 

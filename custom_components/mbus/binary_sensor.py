@@ -1,4 +1,4 @@
-"""Whether a meter reports a problem."""
+"""Whether a meter reports a problem, and each of its faults."""
 
 from typing import Any, override
 
@@ -10,12 +10,16 @@ from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import BusEntry
+from .coordinator import BusCoordinator, BusEntry
 from .entity import MeterEntity, async_add_meter_entities
+from .meters.faults import is_leak
 from .meters.setting import Plain
+from .polled_meter import PolledMeter
 from .setting_entity import SettingEntity, async_add_setting_entities
 
 PARALLEL_UPDATES = 0
+
+_FAULT = "fault_"
 
 
 async def async_setup_entry(
@@ -27,6 +31,12 @@ async def async_setup_entry(
     bus = entry.runtime_data
     async_add_meter_entities(
         bus, async_add_entities, lambda _: ("problem",), ProblemSensor
+    )
+    async_add_meter_entities(
+        bus,
+        async_add_entities,
+        lambda meter: (_FAULT + fault for fault in meter.driver.faults),
+        FaultSensor,
     )
     async_add_setting_entities(
         bus, async_add_entities, FlagSetting, lambda form: form is Plain.FLAG
@@ -59,7 +69,28 @@ class ProblemSensor(MeterEntity, BinarySensorEntity):
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any] | None:
+        if (snapshot := self.meter.snapshot) is None:
+            return None
+        faults = sorted(snapshot.faults)
+        names = [*map(self.coordinator.names.fault, faults), *snapshot.messages]
+        return {"faults": faults, "descriptions": names, **snapshot.status}
+
+
+class FaultSensor(MeterEntity, BinarySensorEntity):
+    """On while the meter reports one fault."""
+
+    def __init__(self, bus: BusCoordinator, meter: PolledMeter, key: str) -> None:
+        """Show it from the start if it means water where none should be."""
+        super().__init__(bus, meter, key)
+        self._fault = key.removeprefix(_FAULT)
+        self._attr_device_class = BinarySensorDeviceClass.MOISTURE
+        if not is_leak(self._fault):
+            self._attr_device_class = BinarySensorDeviceClass.PROBLEM
+            self._attr_entity_category = EntityCategory.DIAGNOSTIC
+            self._attr_entity_registry_enabled_default = False
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
         snapshot = self.meter.snapshot
-        return (
-            {"faults": sorted(snapshot.faults), **snapshot.status} if snapshot else None
-        )
+        return self._fault in snapshot.faults if snapshot else None

@@ -3,6 +3,7 @@
 from typing import override
 
 from homeassistant.components.button import ButtonEntity
+from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.device_registry import DeviceInfo
@@ -32,6 +33,12 @@ async def async_setup_entry(
     async_add_meter_entities(
         bus, async_add_entities, lambda _: ("read_now",), ReadButton
     )
+    async_add_meter_entities(
+        bus,
+        async_add_entities,
+        lambda meter: ("cancel_log",) * meter.has_slow_logs,
+        CancelLogButton,
+    )
     async_add_setting_entities(
         bus,
         async_add_entities,
@@ -43,6 +50,8 @@ async def async_setup_entry(
 async def _async_read(bus: BusCoordinator, meter: PolledMeter) -> None:
     """Read a meter, and say so if the values shown are not fresh."""
     with explained():
+        if meter.is_streaming:
+            raise InvalidError(reason="log_running")
         if not meter.may_read:
             raise InvalidError(reason="budget_spent")
         await bus.async_read_now(meter)
@@ -63,6 +72,16 @@ class ReadButton(MeterEntity, ButtonEntity):
         await _async_read(self.coordinator, self.meter)
         if not self.meter.schedule.is_rationed:
             await self.meter.async_read_rarely()
+
+
+class CancelLogButton(MeterEntity, ButtonEntity):
+    """Stops the read-out of a log."""
+
+    _attr_entity_category = EntityCategory.DIAGNOSTIC
+
+    @override
+    async def async_press(self) -> None:
+        await self.coordinator.log_readers[self.meter.id].async_stop()
 
 
 class ReadAllButton(ButtonEntity):

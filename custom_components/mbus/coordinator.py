@@ -5,7 +5,7 @@ from datetime import timedelta
 from functools import partial
 import logging
 import time
-from typing import override
+from typing import TYPE_CHECKING, override
 
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.core import HomeAssistant, callback
@@ -17,10 +17,14 @@ from homeassistant.util.hass_dict import HassKey
 from .bus.errors import PortError
 from .const import CONF_ALLOW_SERVICE, CONF_MODEL, DOMAIN, SUBENTRY_METER
 from .lines.line import Found, Line
+from .log_reader import LogReader
 from .meters.mbus import MbusMeter
 from .names import Names
 from .polled_meter import PolledMeter
 from .store import BusStore, Dossier
+
+if TYPE_CHECKING:
+    from .history import History
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -48,6 +52,7 @@ class BusCoordinator(DataUpdateCoordinator[None]):
     """
 
     config_entry: BusEntry
+    history: History
 
     def __init__(
         self,
@@ -63,6 +68,7 @@ class BusCoordinator(DataUpdateCoordinator[None]):
         self.store = store
         self.names = names
         self.meters: dict[str, PolledMeter] = {}
+        self.log_readers: dict[str, LogReader] = {}
         self.device = dr.async_get(hass).async_get_or_create(
             config_entry_id=entry.entry_id,
             identifiers={(DOMAIN, entry.entry_id)},
@@ -89,7 +95,9 @@ class BusCoordinator(DataUpdateCoordinator[None]):
         }
         dossiers = self.store.dossiers
         for key in dossiers.keys() - subentries.keys():
-            self.meters.pop(key, None)
+            if gone := self.meters.pop(key, None):
+                gone.async_remove()
+                self.log_readers.pop(key).cancel()
             del dossiers[key]
             self.store.async_changed(urgent=True)
         for key, subentry in subentries.items():
@@ -121,11 +129,20 @@ class BusCoordinator(DataUpdateCoordinator[None]):
         meter = self.meters[subentry.subentry_id] = PolledMeter(
             subentry, driver, self.store
         )
+        self.log_readers[meter.id] = LogReader(self.hass, self.config_entry, meter)
         meter.async_spend(find.answers if find else 0)
         if scanned and not meter.may_read:
             meter.async_accept(scanned())
         for watcher in self._watchers:
             watcher(meter)
+
+    async def async_close(self) -> None:
+        """Let go of the meters while the port is open, and save."""
+        for reader in list(self.log_readers.values()):
+            await reader.async_stop()
+        for meter in self.meters.values():
+            meter.async_remove()
+        await self.store.async_close()
 
     async def async_read_now(self, meter: PolledMeter) -> None:
         """Read one meter out of turn."""
@@ -151,7 +168,9 @@ class BusCoordinator(DataUpdateCoordinator[None]):
                 due = [
                     meter
                     for meter in self.meters.values()
-                    if meter.schedule.due(lead) <= limit and meter.may_read
+                    if meter.schedule.due(lead) <= limit
+                    and meter.may_read
+                    and not meter.is_streaming
                 ]
                 if not due:
                     break

@@ -80,7 +80,7 @@ def async_add_meter_entities(
                 entities = [create(coordinator, meter, key) for key in new]
                 async_add_entities(entities, config_subentry_id=meter.id)
 
-        coordinator.config_entry.async_on_unload(meter.async_add_listener(add_new))
+        meter.on_remove.append(meter.async_add_listener(add_new))
         add_new()
 
     coordinator.async_watch_meters(watch)

@@ -5,6 +5,7 @@ import re
 from typing import Self
 
 from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.translation import async_get_translations
 
 from .const import DOMAIN
@@ -20,7 +21,7 @@ def escape_markdown(text: str) -> str:
 
 
 class Names:
-    """The words under `common` in the translations."""
+    """Words from the translations."""
 
     def __init__(self, translations: Mapping[str, str]) -> None:
         """Keep the translations."""
@@ -30,7 +31,10 @@ class Names:
     async def async_load(cls, hass: HomeAssistant) -> Self:
         """Load the words."""
         language = hass.config.language
-        return cls(await async_get_translations(hass, language, "common", {DOMAIN}))
+        texts: dict[str, str] = {}
+        for category in ("common", "entity", "exceptions"):
+            texts |= await async_get_translations(hass, language, category, {DOMAIN})
+        return cls(texts)
 
     def word(self, key: str) -> str:
         """Return one word or phrase."""
@@ -40,6 +44,21 @@ class Names:
         """Return what follows the quantity in a name, as in " export, tariff 2"."""
         parts = (self.word(f"detail_{key}").format(value=text) for key, text in details)
         return "".join(part if part.startswith(",") else f" {part}" for part in parts)
+
+    def fault(self, key: str) -> str:
+        """Return the name of a fault: that of its sensor, or its bit's number."""
+        sensor = f"component.{DOMAIN}.entity.binary_sensor.fault_{key}.name"
+        register, _, bit = key.rpartition("_")
+        if sensor in self._translations:
+            return self._translations[sensor]
+        if bit.isdigit():
+            return self.word(f"fault_{register}").format(value=bit)
+        return self.word(f"fault_{key}")
+
+    def error(self, error: HomeAssistantError) -> str:
+        """Return the message of one of our errors."""
+        key = f"component.{DOMAIN}.exceptions.{error.translation_key}.message"
+        return self._translations[key].format(**error.translation_placeholders or {})
 
     def medium(self, plate: Nameplate) -> str:
         """Return what kind of meter this is."""

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, datetime, tzinfo
 import logging
 import time
 from typing import Any
@@ -18,8 +18,10 @@ from .bus.effort import Effort
 from .bus.errors import BusError, InvalidError, PortError, SilenceError
 from .const import CONF_ALLOW_SERVICE, CONF_BUDGET, CONF_INTERVAL, CONF_STANDARD_TIME
 from .meters.meter import Job, Meter, Timekeeping
-from .meters.reading import Reading, Snapshot
+from .meters.reading import CLOCK, Reading, Snapshot
 from .meters.setting import Setting
+from .readout.active_tariff import ActiveTariff, Timetable, tariff_of
+from .readout.clock import HOUR, ClockReading, standard_time
 from .readout.schedule import DAY, Schedule
 from .store import BusStore, Dossier
 
@@ -27,9 +29,14 @@ _LOGGER = logging.getLogger(__name__)
 
 _RECENT_READS = 50
 _MAX_REPEATS = 12
+_SHORT_GAP, _MAX_GAPS = 600, 50
 _RARELY = 3600
 # A meter whose records never settle must not fill the entity registry.
 _MAX_REGISTERS = 1000
+
+
+def _tariffs(dossier: Dossier) -> frozenset[int]:
+    return frozenset(filter(None, map(tariff_of, dossier.registers.values())))
 
 
 class PolledMeter:
@@ -48,10 +55,16 @@ class PolledMeter:
         self.snapshot: Snapshot | None = None
         """The last read, or None if it failed."""
         self.error: BusError | None = None
-        self.last_read: datetime | None = None
+        self.clock: ClockReading | None = None
+        self.tariff = ActiveTariff(self.dossier.tariff)
+        self.tariffs = _tariffs(self.dossier)
+        """The numbers of the tariffs that it has counters for."""
+        self.is_streaming = False
+        """Whether it is in the middle of an answer that a request would cut off."""
         self.duration = 1.0
         self.efforts: deque[tuple[Effort, bool]] = deque(maxlen=_RECENT_READS)
         """The recent polls, and whether each one succeeded."""
+        self.on_remove: list[CALLBACK_TYPE] = []
         self._store = store
         self._shown: Mapping[str, Reading] = {}
         self._listeners: list[CALLBACK_TYPE] = []
@@ -79,13 +92,23 @@ class PolledMeter:
     @property
     def zone(self) -> tzinfo:
         """Return the time zone that the meter's clock keeps."""
-        timekeeping, local = self.driver.timekeeping, dt_util.now()
+        timekeeping, zone = self.driver.timekeeping, dt_util.get_default_time_zone()
         if timekeeping is Timekeeping.UTC:
             return UTC
         if timekeeping is Timekeeping.STANDARD or self.data.get(CONF_STANDARD_TIME):
-            offset, summer = local.utcoffset(), local.dst()
-            return timezone((offset or timedelta()) - (summer or timedelta()))
-        return dt_util.get_default_time_zone()
+            return standard_time(zone, time.time())
+        return zone
+
+    @property
+    def last_read(self) -> datetime | None:
+        """Return when the meter last answered a poll."""
+        at = self.dossier.last_read
+        return dt_util.utc_from_timestamp(at) if at else None
+
+    @property
+    def has_slow_logs(self) -> bool:
+        """Return whether reading its logs takes requests of their own."""
+        return any(log.is_slow for log in self.driver.logs.values())
 
     def allows(self, setting: Setting[Any]) -> bool:
         """Return whether the user has let this setting be used."""
@@ -100,6 +123,8 @@ class PolledMeter:
         """Read now if that is allowed. Callers that wait together share one read."""
         started = self._reads
         await asyncio.sleep(0)  # for the other entities of one `update_entity`
+        if self.is_streaming:
+            return
         async with self._lock:
             if self._reads == started:
                 await self._async_read()
@@ -153,19 +178,34 @@ class PolledMeter:
             self.async_spend(asked + effort.repeats)
 
     async def async_talk[R](
-        self, job: Job[Effort, R], repeats: int = _MAX_REPEATS
+        self, job: Job[Effort, R], repeats: int = _MAX_REPEATS, *, is_log: bool = False
     ) -> R:
         """Run a job between two polls."""
+        if not is_log:
+            self._refuse_if_streaming()
         async with self._lock:
             return await self._async_run(job, self._effort(repeats))
 
+    def _refuse_if_streaming(self) -> None:
+        if self.is_streaming:
+            raise InvalidError(reason="log_running")
+
     async def async_change(self, setting: Setting[Any], value: Any) -> Any:
         """Write a setting, and return the meter's answer."""
+        self._refuse_if_streaming()
         async with self._lock:
             if setting.overwrites:
                 await self._async_read()  # the use up to now is still to be counted
                 if self.error:
                     raise self.error
+                if (
+                    0
+                    < (rest := self.schedule.earliest - time.time())
+                    <= (self.schedule.pace.min_gap)
+                ):
+                    await asyncio.sleep(rest)
+                if not self.may_read:
+                    raise InvalidError(reason="budget_spent")
                 self.dossier.totals.expect_jumps(setting.overwrites, time.time())
                 self._store.async_changed(urgent=True)
             try:
@@ -192,8 +232,11 @@ class PolledMeter:
     async def async_read_rarely(self) -> None:
         """Read the settings and the values that seldom change, each in its own turn."""
         for step in self.driver.rare_reads():
+            shown = self.driver.rare_readings.get(CLOCK)
             try:
                 await self.async_talk(step, repeats=2)
+                if self.driver.rare_readings.get(CLOCK) is not shown:
+                    self._note_clock(self.driver.rare_readings)
             except PortError, SilenceError, InvalidError:
                 self._next_rare_read = 0
                 break
@@ -218,10 +261,27 @@ class PolledMeter:
         self._shown = self.dossier.totals.believed(
             snapshot.readings, self._shown, time.time()
         )
-        self.error, self.last_read = None, dt_util.utcnow()
-        self.schedule.failures = 0
+        self.error, self.schedule.failures = None, 0
         self._update_pace()
+        self._note_clock(snapshot.readings)
+        self._note_gap()
+        if self.tariffs:
+            self.tariff.observe(self._shown, time.time())
         self._publish(snapshot)
+
+    def _note_clock(self, readings: Mapping[str, Reading]) -> None:
+        if CLOCK in readings and isinstance(shown := readings[CLOCK].value, datetime):
+            self.clock = ClockReading.taken(shown, time.time(), self.driver.clock_step)
+
+    def _note_gap(self) -> None:
+        dossier, now = self.dossier, time.time()
+        last, dossier.last_read = dossier.last_read or now, now
+        if (
+            now - last > 2 * self.schedule.interval + _SHORT_GAP
+            and last // HOUR < now // HOUR
+        ):
+            dossier.gaps = [*dossier.gaps, [last, now]][-_MAX_GAPS:]
+            self._store.async_changed(urgent=True)
 
     def _publish(self, snapshot: Snapshot) -> None:
         dossier, readings = self.dossier, {**self.driver.rare_readings, **self._shown}
@@ -231,6 +291,8 @@ class PolledMeter:
                 dossier.registers[key] = reading.register
         has_seams = any(total.seams for total in dossier.totals.values())
         self._store.async_changed(urgent=has_seams or len(dossier.registers) > known)
+        if len(dossier.registers) > known:
+            self.tariffs = _tariffs(dossier)
         self.snapshot = replace(snapshot, readings=readings)
         self.async_notify()
 
@@ -242,6 +304,7 @@ class PolledMeter:
             _LOGGER.warning("Meter %r is unavailable: %s", self.subentry.title, error)
         self.snapshot, self.error = None, error
         self.schedule.failures += not is_port
+        self.tariff.forget()
         self.async_notify()
 
     @callback
@@ -251,7 +314,19 @@ class PolledMeter:
         return lambda: self._listeners.remove(listener)
 
     @callback
+    def async_remove(self) -> None:
+        """Let go, since the meter or its bus is gone."""
+        while self.on_remove:
+            self.on_remove.pop()()
+
+    @callback
     def async_notify(self) -> None:
         """Tell the entities that something has changed."""
+        switch, clock = self.driver.time_switch, self.clock
+        self.tariff.timetable = (
+            Timetable.of(switch, clock, self.zone, self.tariffs)
+            if switch and clock
+            else None
+        )
         for listener in list(self._listeners):
             listener()

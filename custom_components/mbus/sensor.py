@@ -1,5 +1,6 @@
-"""A sensor for each register of a meter, and two about reading it."""
+"""A sensor for each register of a meter, and some about reading it."""
 
+from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple, override
@@ -22,6 +23,13 @@ from .coordinator import BusCoordinator, BusEntry
 from .entity import MeterEntity, async_add_meter_entities
 from .meters.reading import Register, Role, as_number
 from .polled_meter import PolledMeter
+from .tariff_sensor import (
+    ACTIVE_TARIFF,
+    NEXT_CHANGE,
+    ActiveTariffSensor,
+    NextChangeSensor,
+    tariff_sensor_keys,
+)
 
 PARALLEL_UPDATES = 0
 
@@ -52,9 +60,17 @@ async def async_setup_entry(
     async_add_meter_entities(
         entry.runtime_data,
         async_add_entities,
-        lambda meter: (*meter.dossier.registers, *_OWN_SENSORS),
+        _keys,
         lambda bus, meter, key: _OWN_SENSORS.get(key, RegisterSensor)(bus, meter, key),
     )
+
+
+def _keys(meter: PolledMeter) -> Iterator[str]:
+    yield from meter.dossier.registers
+    yield from ("failure_rate", "last_read")
+    yield from tariff_sensor_keys(meter)
+    if meter.has_slow_logs:
+        yield "log_progress"
 
 
 def _device_class(register: Register) -> SensorDeviceClass | None:
@@ -188,7 +204,30 @@ class LastReadSensor(MeterEntity, SensorEntity):
         return self.meter.last_read
 
 
+class LogProgressSensor(MeterEntity, SensorEntity):
+    """How many entries of a log have been read so far, or 0 between read-outs."""
+
+    _attr_entity_category = EntityCategory.DIAGNOSTIC
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        self._reader = self.coordinator.log_readers[self.meter.id]
+        self._reader.listeners.append(self._handle_read)
+        self.async_on_remove(lambda: self._reader.listeners.remove(self._handle_read))
+        await super().async_added_to_hass()
+
+    @callback
+    @override
+    def _handle_read(self) -> None:
+        self._attr_native_value = self._reader.count if self._reader.log else 0
+        self._attr_extra_state_attributes = {"log": self._reader.log}
+        super()._handle_read()
+
+
 _OWN_SENSORS: dict[str, type[MeterEntity]] = {
+    ACTIVE_TARIFF: ActiveTariffSensor,
+    NEXT_CHANGE: NextChangeSensor,
+    "log_progress": LogProgressSensor,
     "failure_rate": FailureRateSensor,
     "last_read": LastReadSensor,
 }

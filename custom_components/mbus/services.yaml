@@ -385,3 +385,36 @@ lock_edit_mode:
       required: true
       selector:
         boolean: {}
+import_history:
+  fields:
+    device_id: *meter
+read_log:
+  fields:
+    device_id: *meter
+    log:
+      required: true
+      selector:
+        select:
+          translation_key: log
+          options:
+            - billing
+            - year
+            - month
+            - day
+            - minute_1
+            - minute_2
+            - minute_3
+            - load_profile
+            - data_logger
+            - errors
+            - power_downs
+            - monthly_peaks
+            - peak_summary
+            - load_analysis
+            - idle_times
+    start:
+      selector:
+        datetime: {}
+    end:
+      selector:
+        datetime: {}

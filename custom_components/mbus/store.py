@@ -27,6 +27,14 @@ class Dossier:
     contacts: list[float] = field(default_factory=list)
     """When a meter with a budget was read."""
     memory: Memory = field(default_factory=dict)
+    reported: list[str] = field(default_factory=list)
+    """The faults for which an event has said that they were raised."""
+    tariff: Memory = field(default_factory=dict)
+    last_read: float | None = None
+    gaps: list[list[float]] = field(default_factory=list)
+    """The silences that the statistics have not been filled in for yet."""
+    imported: list[str] = field(default_factory=list)
+    """The counters whose past has been imported."""
 
     def as_dict(self) -> dict[str, Any]:
         """Return the stored form."""
@@ -35,6 +43,11 @@ class Dossier:
             "totals": {key: total.as_dict() for key, total in self.totals.items()},
             "contacts": self.contacts,
             "memory": self.memory,
+            "reported": self.reported,
+            "tariff": self.tariff,
+            "last_read": self.last_read,
+            "gaps": self.gaps,
+            "imported": self.imported,
         }
 
     @classmethod
@@ -45,6 +58,11 @@ class Dossier:
             Totals({k: Total.from_dict(row) for k, row in stored["totals"].items()}),
             [float(at) for at in stored["contacts"]],
             dict(stored["memory"]),
+            list(stored["reported"]),
+            dict(stored["tariff"]),
+            stored["last_read"] and float(stored["last_read"]),
+            [[float(start), float(end)] for start, end in stored["gaps"]],
+            list(stored["imported"]),
         )
 
 

@@ -14,10 +14,10 @@ import voluptuous as vol
 
 from ..const import DOMAIN
 from ..errors import explained
-from . import general, sensycal, time_switch
+from . import general, logs, sensycal, time_switch
 from .action import Action, Request
 
-ACTIONS = {**general.ACTIONS, **sensycal.ACTIONS, **time_switch.ACTIONS}
+ACTIONS = {**general.ACTIONS, **logs.ACTIONS, **sensycal.ACTIONS, **time_switch.ACTIONS}
 
 
 async def _async_handle(action: Action, call: ServiceCall) -> ServiceResponse:

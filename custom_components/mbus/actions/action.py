@@ -77,6 +77,11 @@ class Request:
         raise InvalidError(reason="not_a_meter")
 
     @property
+    def bus(self) -> BusCoordinator:
+        """Return the bus of the meter."""
+        return self._target[0]
+
+    @property
     def meter(self) -> PolledMeter:
         """Return the meter that the call is for."""
         return self._target[1]

@@ -22,6 +22,7 @@ from ..operations import async_fetch
 from .action import METER, Action, Request, whole
 
 _SWITCH = {vol.Required("time"): cv.time, vol.Required("tariff"): whole(1, TARIFFS)}
+_SWITCHES = vol.All(cv.ensure_list, vol.Length(min=1), [_SWITCH])
 _CHANGEOVER = {
     vol.Required("month"): whole(1, 12),
     vol.Optional("day"): whole(1, 31),
@@ -108,8 +109,7 @@ async def _set_summer_time(request: Request) -> None:
 ACTIONS = {
     "read_tariff_table": Action(METER, _read_tariff_table, answers=True),
     "set_tariff_table": Action(
-        METER
-        | {vol.Optional(day): vol.All(cv.ensure_list, [_SWITCH]) for day in DAY_TYPES},
+        METER | {vol.Optional(day): _SWITCHES for day in DAY_TYPES},
         _set_tariff_table,
     ),
     "read_summer_time": Action(METER, _read_summer_time, answers=True),

@@ -1,6 +1,6 @@
 """A conversation with one meter: addressing, FCB, repeats and identity checks."""
 
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import partial
@@ -65,6 +65,8 @@ class Session:
         self._key = key
         self.shares_fcb = False
         """Whether the meter has one FCB for requests and user data alike."""
+        self.give_way: Callable[[], Awaitable[None]] | None = None
+        """Lets the others who wait for the bus have their turns."""
         self._request_fcb = self._send_fcb = True
         self._identified = False
 
@@ -144,10 +146,10 @@ class Session:
             raise RefusedError
         return reply.frame
 
-    async def request(self) -> Telegram:
+    async def request(self, tries: int = TRIES) -> Telegram:
         """Return the meter's next telegram."""
         request = requests.request_data(self._target, fcb=self._request_fcb)
-        reply = await self._repeat(request, self._is_ours, data=True)
+        reply = await self._repeat(request, self._is_ours, data=True, tries=tries)
         self._request_fcb = not self._request_fcb
         try:
             telegram = self._decode(_frame_of(reply))

@@ -18,6 +18,7 @@ from ..const import (
     CONF_BUDGET,
     CONF_DELAY,
     CONF_FORMAT,
+    CONF_HISTORY,
     CONF_INTERVAL,
     CONF_KEY,
     CONF_MAX_TELEGRAMS,
@@ -150,6 +151,7 @@ MANUAL = vol.Schema(
 KEY = vol.Schema({vol.Optional(CONF_KEY): _SECRET})
 _INTERVAL: Fields = {vol.Optional(CONF_INTERVAL): whole_number(5, DAY, "s")}
 _SWITCHES: Fields = {
+    vol.Optional(CONF_HISTORY, default=True): bool,
     vol.Optional(CONF_SYNC_CLOCK): bool,
     vol.Optional(CONF_ALLOW_SERVICE): bool,
 }

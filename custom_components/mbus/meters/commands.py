@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from datetime import datetime, timedelta
+from decimal import Decimal
 from functools import partial
 
 from ..bus.errors import BusError, InvalidError, PortError, RefusedError
@@ -53,6 +54,29 @@ async def read_back(
         if (record := await find(session, key)) is None or agrees(record):
             return
     raise BusError(reason="not_applied")
+
+
+async def overwrite_counter(
+    session: Session,
+    record: bytes,
+    count: Callable[[Session], Awaitable[object]],
+    wanted: Decimal,
+    slack: Decimal,
+) -> None:
+    """Send a count, and judge by what the meter shows then. It goes on counting."""
+    before = await count(session)
+    await session.start()
+    acknowledged = await session.offer(CI_DATA, record)
+    for attempt in range(_READ_BACKS):
+        await asyncio.sleep(_SETTLING_TIME * bool(attempt))
+        if not isinstance(found := await count(session), Decimal):
+            raise BusError("no value", "unconfirmed")
+        is_unchanged = isinstance(before, Decimal) and (
+            abs(found - before) < abs(found - wanted)
+        )
+        if -slack / 100 <= found - wanted <= slack and not is_unchanged:
+            return
+    raise BusError(reason="not_applied") if acknowledged else RefusedError
 
 
 def clock(header: bytes, find: Finder | None) -> Setting[Session]:

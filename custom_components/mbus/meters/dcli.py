@@ -14,8 +14,10 @@ from ..protocol.record import Field, Record, RecordHeader
 from ..protocol.requests import CI_APPLICATION_RESET, CI_DATA
 from ..protocol.telegram import Telegram
 from . import commands, emh
+from .dcli_profile import LoadProfile
 from .faults import FlagRegister
 from .generic import Generic
+from .log import Log
 from .meter import Job, Nameplate, Pace
 from .reading import Reading, Role
 from .registers import Conversion, key_of
@@ -174,6 +176,7 @@ class Dcli(Generic):
     """Has four data sets that it does not announce, and registers to select."""
 
     shares_fcb = True
+    takes_subcodes = False  # they switch its test mode
 
     @classmethod
     @override
@@ -207,6 +210,10 @@ class Dcli(Generic):
         yield from super().settings()
         yield from _SETTINGS
         yield Setting("read_register", Plain.ACTION, self._read_register, harmless=True)
+
+    @override
+    def logs(self) -> Iterator[Log[Session]]:
+        yield Log("load_profile", LoadProfile(self).read, has_counts=True)
 
     @property
     @override

@@ -19,3 +19,8 @@ class FlagRegister:
         """Return the faults that a value of the register stands for."""
         bits = (bit for bit in range(min(code.bit_length(), _BITS)) if code >> bit & 1)
         return {self.names.get(bit, f"{self.prefix}_{bit}") for bit in bits}
+
+
+def is_leak(fault: str) -> bool:
+    """Return whether a fault's name says that water is escaping."""
+    return fault.startswith(("leak_", "burst_"))

@@ -10,9 +10,10 @@ from ..protocol.address import Address
 from ..protocol.record import Field, Function, Record, RecordHeader
 from ..protocol.redaction import SECRET_QUANTITIES
 from ..protocol.security import Encryption
-from ..protocol.telegram import Telegram
+from ..protocol.telegram import Content, Telegram
 from . import catalogue, commands
 from .faults import FlagRegister
+from .log import Log
 from .meter import Job, Memory, Nameplate, Pace
 from .reading import Reading, Role, Snapshot
 from .registers import COUNTERS, MOMENTARY, Conversion, describe, key_of
@@ -27,6 +28,7 @@ _STATUS_FAULTS = {
     "permanent_error": (0x08, 0x08),
     "temporary_error": (0x10, 0x10),
 }
+_MAKERS_STATUS = FlagRegister("status", "status_bit")
 _READABLE = (Encryption.NONE, Encryption.DECRYPTED)
 _MAX_HEADERS = 2048
 
@@ -36,6 +38,9 @@ class Generic:
 
     shares_fcb: ClassVar[bool] = False
     """Whether the meter has one FCB for requests and user data alike."""
+
+    takes_subcodes: ClassVar[bool] = True
+    """Whether an application reset with a subcode only chooses a telegram."""
 
     def __init__(self, address: Address, memory: Memory) -> None:
         """Prepare for the meter with this address."""
@@ -85,6 +90,10 @@ class Generic:
             header, None if self.pace.min_gap else commands.find_in_answer
         )
 
+    def logs(self) -> Iterator[Log[Session]]:
+        """Yield the logs that take requests of their own, the finest first."""
+        yield from ()
+
     @property
     def rare_jobs(self) -> Sequence[Job[Session, Mapping[str, Reading]]]:
         """Return the reads of values that the normal answer lacks."""
@@ -123,6 +132,8 @@ class Generic:
             for name, (mask, bits) in _STATUS_FAULTS.items()
             if status & mask == bits
         }
+        if telegrams[0].content is not Content.FIXED:  # where they are no faults
+            faults |= _MAKERS_STATUS.faults(status & 0xE0)
         faults |= {
             t.encryption.value for t in telegrams if t.encryption not in _READABLE
         }
@@ -134,7 +145,15 @@ class Generic:
             ):
                 codes[flags.key] = int(reading.value)
             faults |= flags.faults(codes.get(flags.key, 0))
-        return Snapshot(readings, frozenset(faults), {"status": status})
+        shown = {"status": status} | ({"code": max(codes.values())} if codes else {})
+        return Snapshot(readings, frozenset(faults), shown)
+
+    def as_live(self, records: Iterable[Record]) -> Iterator[Reading]:
+        """Yield the readings of a log entry, under the keys of their live values."""
+        return self.convert(
+            record._replace(header=replace(record.header, storage=0))
+            for record in records
+        )
 
     def convert(self, records: Iterable[Record]) -> Iterator[Reading]:
         """Yield the reading of each record that makes one."""

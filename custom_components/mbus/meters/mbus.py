@@ -6,13 +6,16 @@ from typing import Any, override
 
 from ..bus.device import has_line_settings
 from ..bus.effort import Effort
-from ..bus.errors import GarbledError, WrongMeterError
+from ..bus.errors import GarbledError, SilenceError, WrongMeterError
 from ..bus.master import Master
 from ..bus.session import MAX_TELEGRAMS, Addressing, Route, Session
 from ..protocol.frame import MAX_PRIMARY
 from ..protocol.redaction import redact
 from ..protocol.requests import CI_APPLICATION_RESET
+from ..protocol.security import Encryption
 from ..protocol.telegram import Telegram, decode_frame
+from . import billing
+from .log import Entry, Log, Query
 from .meter import Job, Memory, Meter, Nameplate, Pace
 from .models import GENERIC, MODELS
 from .reading import Reading, Snapshot
@@ -44,7 +47,7 @@ class MbusMeter(Meter[Session]):
             route = replace(route, addressing=Addressing.NUMBER)
         self._follow(route)
         self._use(options.model or memory.get("model", GENERIC))
-        self._telegrams: list[Telegram] = []
+        self.telegrams: list[Telegram] = []
 
     def _follow(self, route: Route) -> None:
         self.route = route
@@ -90,6 +93,22 @@ class MbusMeter(Meter[Session]):
 
     @property
     @override
+    def clock_step(self) -> int:
+        return 1 if self.memory.get("clock_has_seconds") else 60
+
+    @property
+    @override
+    def logs(self) -> Mapping[str, Log[Session]]:
+        async def dated(_: Query[Session]) -> list[Entry]:
+            return billing.entries(self.model, self.telegrams)
+
+        logs = {log.key: log for log in self.model.logs()}
+        if not logs and billing.has_dates(self.telegrams):
+            logs["billing"] = Log("billing", dated, has_counts=True, is_slow=False)
+        return logs
+
+    @property
+    @override
     def faults(self) -> Sequence[str]:
         return self.model.faults
 
@@ -102,7 +121,11 @@ class MbusMeter(Meter[Session]):
     async def talk[R](self, job: Job[Session, R], effort: Effort) -> R:
         async def in_session(session: Session) -> R:
             session.shares_fcb = self.model.shares_fcb
-            return await job(session)
+            before = session.route.addressing
+            result = await job(session)
+            # A job may borrow the primary address.
+            session.route = replace(session.route, addressing=before)
+            return result
 
         try:
             route, result = await self._master.read(
@@ -116,6 +139,13 @@ class MbusMeter(Meter[Session]):
         return result
 
     @override
+    async def check_address(self, effort: Effort) -> None:
+        if not self.route.primary or self.route.addressing is Addressing.PRIMARY:
+            raise SilenceError
+        route = replace(self.route, addressing=Addressing.PRIMARY)
+        await self._master.read(route, Session.request, effort)
+
+    @override
     async def identify(self, conversation: Session) -> None:
         await conversation.request()
         await conversation.start()  # so that a meter with a single FCB takes the next
@@ -125,7 +155,8 @@ class MbusMeter(Meter[Session]):
         return self._interpret(await self.talk(self._poll, effort))
 
     async def _poll(self, session: Session) -> list[Telegram]:
-        if (subcode := self._options.reset_subcode) is not None:
+        subcode = self._options.reset_subcode
+        if subcode is not None and self.model.takes_subcodes:
             await session.send(CI_APPLICATION_RESET, bytes([subcode]))
         first = await session.request()
         if first.frame.address <= MAX_PRIMARY and not session.by_primary:
@@ -134,12 +165,17 @@ class MbusMeter(Meter[Session]):
         session.shares_fcb = self.model.shares_fcb
         return await self.model.read(session, first, self._options.max_telegrams)
 
+    @override
+    def fits(self, key: bytes) -> bool:
+        opened = (decode_frame(t.frame, key=key) for t in self.telegrams[:1])
+        return any(telegram.encryption is Encryption.DECRYPTED for telegram in opened)
+
     def recall(self, telegram: Telegram) -> Snapshot:
         """Return what a telegram says that a scan has taken from this meter."""
         return self._interpret([decode_frame(telegram.frame, key=self._options.key)])
 
     def _interpret(self, telegrams: list[Telegram]) -> Snapshot:
-        self._telegrams = telegrams
+        self.telegrams = telegrams
         return self.model.snapshot(telegrams)
 
     @override
@@ -148,5 +184,5 @@ class MbusMeter(Meter[Session]):
         return {
             "addressing": self.route.addressing,
             "gateway_delay": round(self._master.link.delay, 3),
-            "frames": [bytes(redact(t, number)).hex().upper() for t in self._telegrams],
+            "frames": [bytes(redact(t, number)).hex().upper() for t in self.telegrams],
         }

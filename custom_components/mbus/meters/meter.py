@@ -16,8 +16,10 @@ from ..bus.errors import (
     RefusedError,
     SilenceError,
 )
+from .log import Log
 from .reading import Reading, Snapshot
 from .setting import Setting
+from .time_switch import DAY_TYPES, SummerTime, TimeSwitch
 
 type Memory = dict[str, Any]
 """What a meter's driver has learned and wants back after a restart, as JSON."""
@@ -68,6 +70,7 @@ class Meter[T](ABC):
         self.values: dict[str, Any] = {}
         """The values of the settings, as far as they are known."""
         self.rare_readings: dict[str, Reading] = {}
+        self._rare_keys: dict[int, list[str]] = {}
 
     @property
     @abstractmethod
@@ -83,6 +86,26 @@ class Meter[T](ABC):
     def timekeeping(self) -> Timekeeping:
         """Return which time the clock shows, as far as the meter says."""
         return Timekeeping.LOCAL
+
+    @property
+    def clock_step(self) -> int:
+        """Return the resolution of the clock's reading, in seconds."""
+        return 60
+
+    @property
+    def time_switch(self) -> TimeSwitch | None:
+        """Return what switches the tariffs, once all of it has been read."""
+        tables = [self.values.get(f"tariff_table_{day}") for day in DAY_TYPES]
+        rule = self.values.get("summer_time")
+        if self.timekeeping is not Timekeeping.LOCAL:
+            rule = SummerTime()
+        known = tuple(table for table in tables if table)
+        return TimeSwitch(known, rule) if rule and all(tables) else None
+
+    @property
+    def logs(self) -> Mapping[str, Log[T]]:
+        """Return the logs, the finest first."""
+        return {}
 
     @property
     @abstractmethod
@@ -115,14 +138,30 @@ class Meter[T](ABC):
     def diagnostics(self) -> dict[str, Any]:
         """Return the raw data of the last read, without what identifies the meter."""
 
+    def fits(self, key: bytes) -> bool:
+        """Return whether a key opens the meter's last answer."""
+        return False
+
+    async def check_address(self, effort: Effort) -> None:
+        """Raise what calling the meter's bus address brings, if polls do not use it."""
+        raise SilenceError
+
     def rare_reads(self) -> list[Job[Effort, None]]:
         """Return the steps that refresh `values` and `rare_readings`."""
 
-        async def extras(job: Job[T, Mapping[str, Reading]], effort: Effort) -> None:
-            self.rare_readings.update(await self.talk(job, effort))
+        async def extras(index: int, effort: Effort) -> None:
+            found: Mapping[str, Reading] = {}
+            try:
+                found = await self.talk(jobs[index], effort)
+            finally:  # a failure is not shown as the value before
+                for key in self._rare_keys.get(index, ()):
+                    self.rare_readings.pop(key, None)
+                self._rare_keys[index] = list(found)
+                self.rare_readings.update(found)
 
+        jobs = self.rare_jobs
         return [
-            *(partial(extras, job) for job in self.rare_jobs),
+            *(partial(extras, index) for index in range(len(jobs))),
             *(partial(self.fetch, s) for s in self.settings.values() if s.read),
         ]
 

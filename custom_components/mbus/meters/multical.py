@@ -10,26 +10,27 @@ from ..bus.errors import InvalidError, NoDataError
 from ..bus.session import Session
 from ..protocol.builder import encode_dib
 from ..protocol.parser import Dialect, parse_header
-from ..protocol.record import Field, Function, Record, RecordHeader
-from ..protocol.requests import CI_APPLICATION_RESET, CI_DATA
+from ..protocol.record import Field, Function, RecordHeader
+from ..protocol.requests import CI_APPLICATION_RESET
 from ..protocol.telegram import Telegram
 from . import commands
 from .catalogue import medium_of
 from .faults import FlagRegister
 from .generic import Generic
+from .log import Log
 from .meter import Nameplate, Pace
+from .multical_loggers import STANDARD_APPLICATION, is_log_entry, loggers
 from .reading import Role, Value
-from .registers import Conversion, key_of
+from .registers import Conversion
 from .setting import Now, Number, Setting
 
 _VERSIONS = {0x34: "403", 0x35: "603", 0x3D: "603M", 0x39: "803", 0x3E: "803M"}
 _MODEL_CODES = {0x1A: "403", 0x1B: "603", 0x1C: "803", 0x1D: "603M", 0x1E: "803M"}
-STANDARD_APPLICATION = b"\x00"
 _INFO_CODE = "manufacturer_specific_m22"
 _INPUTS = {1: "pulse_input_a", 2: "pulse_input_b"}
 _LARGEST_PRESET = 99_999_999
 # Pulses that arrive between a preset and the read that checks it.
-_PRESET_SLACK = 100
+_PRESET_SLACK = 99
 _MINUTES_AROUND_THE_HOUR = (58, 59, 0, 1)
 
 _INFO_BITS = {
@@ -103,13 +104,6 @@ _LABELS: dict[bytes, tuple[str, Role, Callable[[int], Value]]] = {
 }
 
 
-def is_log_entry(telegram: Telegram) -> bool:
-    """Return whether the module answers from a logger."""
-    return any(
-        key_of(record.header) == "application" for record in telegram.records[:1]
-    )
-
-
 async def _set_clock(session: Session, now: Now) -> None:
     if now().minute in _MINUTES_AROUND_THE_HOUR:  # it would upset the loggers
         raise InvalidError(reason="near_full_hour")
@@ -166,6 +160,10 @@ class Multical(Generic):
         for name, raw in self.memory.get("inputs", {}).items():
             yield self._preset(name, parse_header(bytes.fromhex(raw), Dialect()))
 
+    @override
+    def logs(self) -> Iterator[Log[Session]]:
+        return loggers(self)
+
     def _preset(self, name: str, header: RecordHeader) -> Setting[Session]:
         """Return the preset of an input, in the unit and steps that it counts in."""
         conversion = self.conversion(header)
@@ -173,18 +171,16 @@ class Multical(Generic):
         key = conversion.register.key
         prefix = encode_dib(Field.INT32, subunit=header.subunit) + header.raw[-1:]
 
+        async def count(session: Session) -> Value:
+            record = await commands.find_in_answer(session, key)
+            return record and self.conversion(record.header).value_of(record)
+
         async def write(session: Session, value: float) -> None:
-            count = round(Decimal(str(value)) / step)
-
-            def agrees(record: Record) -> bool:
-                found = conversion.value_of(record)
-                return (
-                    isinstance(found, Decimal)
-                    and 0 <= found / step - count <= _PRESET_SLACK
-                )
-
-            await session.send(CI_DATA, prefix + count.to_bytes(4, "little"))
-            await commands.read_back(session, commands.find_in_answer, key, agrees)
+            steps = round(Decimal(str(value)) / step)
+            record = prefix + steps.to_bytes(4, "little")
+            await commands.overwrite_counter(
+                session, record, count, steps * step, _PRESET_SLACK * step
+            )
 
         form = Number(
             0, float(_LARGEST_PRESET * step), float(step), conversion.register.unit

@@ -72,6 +72,8 @@ class Snapshot:
     faults: frozenset[str] = frozenset()
     status: Mapping[str, int] = field(default_factory=dict)
     """The raw codes behind the faults."""
+    messages: tuple[str, ...] = ()
+    """The meter's own words for its faults."""
 
 
 def as_number(value: Decimal) -> int | float:

@@ -136,3 +136,16 @@ class SummerTime:
             return timedelta()
         is_between = min(start, end) <= standard < max(start, end)
         return timedelta(hours=is_between == (start <= end))
+
+
+class TimeSwitch(NamedTuple):
+    """A meter's tables, one for each of DAY_TYPES, and the rule of its clock."""
+
+    tables: tuple[Table, ...]
+    summer_time: SummerTime
+
+    def tariff_at(self, standard: datetime) -> int:
+        """Return the tariff that is asked for at this standard time."""
+        shown = standard + self.summer_time.shift_at(standard)
+        table = self.tables[max(0, shown.weekday() - 4)]
+        return next(tariff for at, tariff in reversed(table) if at <= shown.time())

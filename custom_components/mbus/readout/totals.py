@@ -55,6 +55,8 @@ class Total:
     last_reset: float | None = None
     overwritten: float | None = None
     """When we sent something that may set the counter."""
+    jumped_at: float | None = None
+    """When the last seam was."""
     seams: list[Seam] = field(default_factory=list)
     """The seams that the statistics have not been corrected for yet."""
 
@@ -108,10 +110,9 @@ class Total:
     def _was_overwritten(self, now: float, *, jumps: bool) -> bool:
         if (written := self.overwritten) is None:
             return False
-        is_recent = now - written < _SLOWEST_WRITE
-        if jumps or not is_recent:
+        if jumps or now - written >= _SLOWEST_WRITE:
             self.overwritten = None
-        return self.at <= written or (jumps and is_recent)
+        return self.at <= written or (jumps and self.at - written < _SLOWEST_WRITE)
 
     def _is_reset(self, value: float) -> bool:
         # Back to where it stood before a rise: booking the fall cancels that rise.
@@ -129,7 +130,7 @@ class Total:
         ]
         if 0 <= value < self.value / 2:
             self.last_reset = now
-        self.value = value
+        self.value, self.jumped_at = value, now
 
 
 def _runs_back_past_zero(old: float, new: float) -> bool:
@@ -162,6 +163,12 @@ class Totals(dict[str, Total]):
         for key, total in self.items():
             if key.startswith(prefixes):
                 total.overwritten = now
+
+    def start_over(self, now: float) -> None:
+        """Go on from whatever the counters show next: they are another meter's."""
+        for total in self.values():
+            total.overwritten, total.jumped_at = max(now, total.at), now
+            total.before = total.left_at = None
 
     def believed(
         self,

@@ -98,6 +98,11 @@ class Diz(Meter[Dialogue]):
 
     @property
     @override
+    def clock_step(self) -> int:
+        return 1
+
+    @property
+    @override
     def faults(self) -> Sequence[str]:
         return list(emh.ERROR_FLAGS.names.values())
 
@@ -174,7 +179,9 @@ class Diz(Meter[Dialogue]):
         ]
         readings = {reading.register.key: reading for reading in found}
         code = int(str(readings[emh.ERROR_FLAGS.key].value))
-        return Snapshot(readings, frozenset(emh.ERROR_FLAGS.faults(code)))
+        return Snapshot(
+            readings, frozenset(emh.ERROR_FLAGS.faults(code)), {"code": code}
+        )
 
     async def _poll(self, dialogue: Dialogue) -> list[Block]:
         status = await _block(dialogue, registers.STATUS)

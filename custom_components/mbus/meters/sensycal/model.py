@@ -7,27 +7,30 @@ from decimal import Decimal
 from typing import override
 
 from ...bus.errors import GarbledError, InvalidError, NoDataError, RefusedError
-from ...bus.session import Session
+from ...bus.session import MAX_TELEGRAMS, Session
 from ...protocol.address import Address
 from ...protocol.parser import Dialect, parse_body
 from ...protocol.record import Field, Record, RecordHeader
-from ...protocol.requests import CI_DATA
 from ...protocol.telegram import Telegram
 from .. import commands
 from ..faults import FlagRegister
 from ..generic import Generic
+from ..log import Log
 from ..meter import Job, Memory, Nameplate, Pace
-from ..reading import Reading, Role, plain_text
+from ..reading import Reading, Role, Snapshot, Value, plain_text
 from ..registers import Conversion, describe, key_of
 from ..setting import ALL_COUNTERS, Plain, Setting
-from . import quantities, requests
+from . import events, logs, quantities, requests
 from .quantities import DATA_FIELD, OUTPUT_LIST, Quantity
 
 # The header of the free text announces an extension that does not follow.
 _FREE_TEXT, _FREE_TEXT_REPAIRED = b"\x8d\x00\xfc\x00", b"\x8d\x00\x7c\x00"
 _UNDEFINED = b"\x15"
 _FIELD_MARK = b"\x02\x7f"
-_FLOAT_PRECISION = Decimal("1e-4")
+# What a counter may add between a write and its check, as a share.
+_SLACK = Decimal("0.01")
+# The items of the output list for counter 3 and its values at the target dates.
+_COUNTER_3 = (6, 12, 18)
 
 
 def _is_data_field(telegram: Telegram) -> bool:
@@ -54,14 +57,36 @@ def _defined(record: Record) -> Record:
     return record._replace(header=replace(record.header, meaning=meaning), value=None)
 
 
+def _without_counter_3(
+    telegrams: list[Telegram], items: Sequence[int]
+) -> list[Telegram]:
+    """Drop counter 3 where it has a unit, since it looks like another counter then."""
+    if not set(items) & set(_COUNTER_3):
+        return telegrams
+    records = [record for telegram in telegrams for record in telegram.records]
+    if len(records) == len(items):  # else its place is unknown, and any may be it
+        records = [r for r, n in zip(records, items, strict=True) if n in _COUNTER_3]
+    disguised = {
+        id(record)
+        for record in records
+        if quantities.kind_of(record.header.meaning) in ("energy", "volume", "mass")
+    }
+    return [
+        replace(t, body=replace(t.body, records=kept))
+        for t in telegrams
+        for kept in [tuple(r for r in t.records if id(r) not in disguised)]
+    ]
+
+
 class SensyCal(Generic):
     """Cannot be recognised, since its document gives no maker or version code."""
+
+    takes_subcodes = False  # a reset would replace the user's output list
 
     def __init__(self, address: Address, memory: Memory) -> None:
         """Prepare for the meter with this address."""
         super().__init__(address, memory)
         self.requests = requests.Requests(memory)
-        self._counters: dict[str, RecordHeader] = {}
 
     @property
     def variant(self) -> str:
@@ -113,7 +138,7 @@ class SensyCal(Generic):
         if self.requests.is_open or _is_data_field(first):
             await self.requests.drain(session, first)
             first = await session.request()
-        telegrams = await session.follow(first, limit, repair=_repaired)
+        telegrams = await self._listed(session, first, limit)
         with suppress(RefusedError, GarbledError, NoDataError):
             if "variant" not in self.memory:
                 answer, *_ = await self.requests.ask(session, requests.DEVICE_TYPE)
@@ -122,20 +147,55 @@ class SensyCal(Generic):
                     self.memory |= {"variant": variant, "mvv": letters[3:4] == "M"}
             field = await self.requests.ask(session, requests.DATA_FIELD)
             telegrams += [_repaired(t) for t in field[:1] if _is_data_field(t)]
+        with suppress(RefusedError, GarbledError, NoDataError):
+            telegrams += await self._errors(session, telegrams)
         return telegrams
+
+    async def _listed(
+        self, session: Session, first: Telegram, limit: int
+    ) -> list[Telegram]:
+        """Read the telegrams of the output list."""
+        telegrams = await session.follow(first, limit, repair=_repaired)
+        with suppress(RefusedError):
+            self.memory["items"] = await self.requests.output_list(session)
+        return _without_counter_3(telegrams, self.memory.get("items", ()))
+
+    async def _errors(self, session: Session, read: list[Telegram]) -> list[Telegram]:
+        """Ask for the main error if no telegram has it, and explain a new one."""
+        extra = []
+        if (code := events.main_error(read)) is None:
+            extra = await self.requests.ask(session, events.texts_request(1))
+            code = events.main_error(extra)
+        if code != self.memory.get("explained", 0):
+            self.memory["messages"] = []
+            if code:
+                self.memory["messages"] = await events.active(self.requests, session)
+            self.memory["explained"] = code
+        return extra
+
+    @override
+    def snapshot(self, telegrams: Sequence[Telegram]) -> Snapshot:
+        messages = tuple(self.memory.get("messages", ()))
+        return replace(super().snapshot(telegrams), messages=messages)
+
+    @override
+    def logs(self) -> Iterator[Log[Session]]:
+        return logs.logs(self, self.requests, mvv=self.memory.get("mvv", False))
 
     @override
     def describe(self, header: RecordHeader, standard: Conversion) -> Conversion:
         if (quantity := quantities.in_output_list(header)) is None:
             return super().describe(header, standard)
-        if quantity.role is Role.TOTAL and header.field is Field.FLOAT:
-            self._counters[quantity.name] = header
         return quantities.named(header, standard, quantity)
 
     @override
     def readings(self, telegrams: Sequence[Telegram]) -> dict[str, Reading]:
         readings = super().readings([t for t in telegrams if not _is_data_field(t)])
         listed = {(r.register.name, r.register.details) for r in readings.values()}
+        # Without its unit, a value that was once listed would make a second sensor.
+        with_unit = {r.register.name for r in readings.values() if r.register.unit}
+        with_unit.update(self.memory.get("with_unit", ()))
+        self.memory["with_unit"] = sorted(with_unit)
         for field in filter(_is_data_field, telegrams):
             clock, _, *floats = field.records
             found = [*self.convert([clock])]
@@ -145,8 +205,10 @@ class SensyCal(Generic):
                 if quantity and record.header.field is Field.FLOAT:
                     found.append(self._from_field(quantity, record))
             for reading in found:
-                if (reading.register.name, reading.register.details) not in listed:
-                    readings.setdefault(reading.register.key, reading)
+                register = reading.register
+                has_sensor = register.unit is None and register.name in with_unit
+                if (register.name, register.details) not in listed and not has_sensor:
+                    readings.setdefault(register.key, reading)
         return readings
 
     def _from_field(self, quantity: Quantity, record: Record) -> Reading:
@@ -170,25 +232,29 @@ class SensyCal(Generic):
         ).changed(key=key)
         return Reading(conversion.register, conversion.value_of(record))
 
+    async def _counter(self, name: str, session: Session) -> Record | None:
+        await session.start()
+        listed = await self._listed(session, await session.request(), MAX_TELEGRAMS)
+        for record in (record for telegram in listed for record in telegram.records):
+            quantity = quantities.in_output_list(record.header)
+            is_float = record.header.field is Field.FLOAT
+            if is_float and quantity == Quantity(name, Role.TOTAL):
+                return record
+        return None
+
     async def _set_counter(self, session: Session, wanted: tuple[str, float]) -> None:
         name, value = wanted[0], Decimal(str(wanted[1]))
+
+        async def count(session: Session) -> Value:
+            record = await self._counter(name, session)
+            return record and self.conversion(record.header).value_of(record)
+
         # Only the record that the device sends now tells which unit it is set to.
-        self._counters.clear()
-        self._conversions.clear()
-        super().readings(
-            await session.follow(await session.request(), repair=_repaired)
-        )
-        if (header := self._counters.get(name)) is None:
+        if (current := await self._counter(name, session)) is None:
             raise InvalidError(reason="counter_not_listed")
-        conversion = self.conversion(header)
-        count = (value * conversion.divisor).scaleb(-header.meaning.exponent)
-
-        def agrees(record: Record) -> bool:
-            found = conversion.value_of(record)
-            slack = (abs(value) + 1) * _FLOAT_PRECISION
-            return isinstance(found, Decimal) and -slack <= found - value <= 100 * slack
-
-        await session.send(CI_DATA, requests.counter_record(header, count))
-        await commands.read_back(
-            session, commands.find_in_answer, key_of(header), agrees
+        header = current.header
+        raw = (value * self.conversion(header).divisor).scaleb(-header.meaning.exponent)
+        slack = (abs(value) + 1) * _SLACK
+        await commands.overwrite_counter(
+            session, requests.counter_record(header, raw), count, value, slack
         )

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from typing import Any
@@ -54,10 +55,11 @@ class Requests:
         return bool(self._memory.get(_OPEN))
 
     @contextmanager
-    def _opened(self) -> Iterator[None]:
+    def opened(self) -> Iterator[None]:
+        """Note that an answer is under way, until it has been read to its end."""
         self._memory[_OPEN] = True
         yield
-        del self._memory[_OPEN]  # not after a failure
+        self._memory.pop(_OPEN, None)  # not after a failure
 
     async def _rest(self, session: Session, first: Telegram) -> list[Telegram]:
         telegrams = [first]
@@ -69,14 +71,14 @@ class Requests:
 
     async def drain(self, session: Session, first: Telegram) -> None:
         """Read to the end of whatever the device is sending."""
-        with self._opened():
+        with self.opened():
             await self._rest(session, first)
 
     async def ask(
         self, session: Session, request: bytes, pause: float = 0
     ) -> list[Telegram]:
         """Send a request and return the whole answer."""
-        with self._opened():
+        with self.opened():
             await session.send(CI_DATA, request)
             await asyncio.sleep(pause)
             return await self._rest(session, await session.request())
@@ -86,16 +88,22 @@ class Requests:
             t.body.manufacturer_data for t in await self.ask(session, request)
         )
 
-    async def _read_output_list(
-        self, session: Session, _: object = None
-    ) -> dict[str, Any]:
+    async def output_list(self, session: Session) -> list[int]:
+        """Return the numbers of what the device is set to send."""
         if not (data := await self._data(session, _OUTPUT_LIST)):
             raise NoDataError("no output list")
-        return {"items": list(data[1 : 1 + data[0]])}
+        return list(data[1 : 1 + data[0]])
+
+    async def _read_output_list(self, session: Session, _: object) -> dict[str, Any]:
+        return {"items": await self.output_list(session)}
+
+    async def _send_raw(self, session: Session, value: tuple[int, bytes]) -> None:
+        self._memory[_OPEN] = True  # it may ask for something
+        await session.send(*value)
 
     async def _set_output_list(self, session: Session, items: Sequence[int]) -> None:
         await session.send(CI_DATA, _SET_OUTPUT_LIST + bytes([len(items), *items]))
-        if (await self._read_output_list(session))["items"] != list(items):
+        if await self.output_list(session) != list(items):
             raise BusError(reason="not_applied")
 
     async def _read_eeprom(self, session: Session, pages: range) -> dict[str, str]:
@@ -108,7 +116,7 @@ class Requests:
         # The size of a page is not documented, and too few bytes are dropped silently.
         if len(data) != len(before):
             raise InvalidError(str(len(before)), "wrong_data_length")
-        await session.send(CI_DATA, _pages(Field.NONE, pages) + b"\x0f" + data)
+        await session.offer(CI_DATA, _pages(Field.NONE, pages) + b"\x0f" + data)
         await asyncio.sleep(_EEPROM_PAUSE)
         if await self._data(session, _pages(Field.SELECTION, pages)) != data:
             raise BusError(reason="not_applied")
@@ -117,6 +125,7 @@ class Requests:
         """Yield the actions."""
         action = partial(Setting[Session], form=Plain.ACTION)
         yield commands.identification(lambda number: _NEW_NUMBER + number)
+        yield replace(commands.USER_DATA, write=self._send_raw)
         for key, data in _WITHOUT_PARAMETERS.items():
             yield action(
                 key, write=partial(commands.send_fixed, CI_DATA, bytes.fromhex(data))

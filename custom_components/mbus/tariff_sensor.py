@@ -1,0 +1,94 @@
+"""Which of a meter's own tariffs is active, and when that changes next."""
+
+from datetime import datetime
+import time
+from typing import Any, override
+
+from homeassistant.components.sensor import SensorDeviceClass, SensorEntity
+from homeassistant.core import CALLBACK_TYPE, callback
+from homeassistant.helpers.event import async_track_point_in_utc_time
+from homeassistant.util import dt as dt_util
+
+from .entity import MeterEntity
+from .polled_meter import PolledMeter
+from .readout.active_tariff import Change
+
+ACTIVE_TARIFF, NEXT_CHANGE = "active_tariff", "next_tariff_change"
+
+
+def tariff_sensor_keys(meter: PolledMeter) -> list[str]:
+    """Return which of the two sensors a meter has."""
+    if len(meter.tariffs) < 2:
+        return []
+    return [ACTIVE_TARIFF, NEXT_CHANGE] if meter.tariff.timetable else [ACTIVE_TARIFF]
+
+
+class _TariffEntity(MeterEntity, SensorEntity):
+    """Also changes between two reads, at the switching time."""
+
+    _change: Change | None = None
+    _cancel_timer: CALLBACK_TYPE | None = None
+
+    @callback
+    @override
+    def _handle_read(self) -> None:
+        self._stop_timer()
+        self._change = self.meter.tariff.next_change(time.time())
+        if self._change:
+            self._cancel_timer = async_track_point_in_utc_time(
+                self.hass,
+                self._switch,
+                dt_util.utc_from_timestamp(self._change.at + 0.01),
+            )
+        super()._handle_read()
+
+    @callback
+    def _switch(self, _: datetime) -> None:
+        self._handle_read()
+
+    def _stop_timer(self) -> None:
+        if self._cancel_timer:
+            self._cancel_timer()
+        self._cancel_timer = None
+
+    @override
+    async def async_will_remove_from_hass(self) -> None:
+        self._stop_timer()
+
+
+class ActiveTariffSensor(_TariffEntity):
+    """The tariff that is counting."""
+
+    _attr_device_class = SensorDeviceClass.ENUM
+
+    @property
+    @override
+    def options(self) -> list[str]:
+        return [f"t{number}" for number in sorted(self.meter.tariffs | {1})]
+
+    @property
+    @override
+    def native_value(self) -> str | None:
+        number = self.meter.tariff.tariff(time.time())
+        return f"t{number}" if number else None
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        return {"method": self.meter.tariff.method}
+
+
+class NextChangeSensor(_TariffEntity):
+    """When the table switches next."""
+
+    _attr_device_class = SensorDeviceClass.TIMESTAMP
+
+    @property
+    @override
+    def native_value(self) -> datetime | None:
+        return self._change and dt_util.utc_from_timestamp(round(self._change.at))
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        return {"tariff": self._change and f"t{self._change.tariff}"}
