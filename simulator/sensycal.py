@@ -224,14 +224,19 @@ class SensyCal(Meter):
             self._queue = deque([self._now() + report])
             return
         pages, periods = [], range(self.log_periods)
+        current = midnight.toordinal() % self.log_periods
         if first != 511:
-            periods = periods[-1:] if last == 511 else periods[first : last + 1]
+            periods = (
+                periods[current:][:1] if last == 511 else periods[first : last + 1]
+            )
         for period in periods:
-            shown = midnight - timedelta(self.log_periods - 1 - period)
+            shown = midnight - timedelta((current - period) % self.log_periods)
             dib = f"{'8c'[period & 1]}{{}}8{period >> 1 & 15:x}0{period >> 5:x}"
             head = records({"01fd27": 86400, "0171": 900, dib.format(4) + "6d": shown})
             pages.append(
                 head + real(dib.format(5) + "06", self._energy(self.clock.when(shown)))
             )
-        self._reply(*pages)
-        self._ready_at = time.time() + _LOGGER_PAUSE * (len(pages) > _DIRECT_PERIODS)
+        self._reply(*pages or [b""])
+        self._ready_at = time.time() + _LOGGER_PAUSE * (
+            (current - first) % self.log_periods > _DIRECT_PERIODS
+        )

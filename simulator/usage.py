@@ -55,12 +55,14 @@ class Clock:
 
     def showed(self, at: float) -> datetime:
         """Return what the clock showed at some time."""
-        return datetime.fromtimestamp(at, self.zone).replace(tzinfo=None) + self.error
+        return datetime.fromtimestamp(
+            at + self.error.total_seconds(), self.zone
+        ).replace(tzinfo=None)
 
     def when(self, shown: datetime) -> float:
         """Return when the clock showed this."""
-        return (shown - self.error).replace(tzinfo=self.zone).timestamp()
+        return shown.replace(tzinfo=self.zone).timestamp() - self.error.total_seconds()
 
     def set(self, moment: datetime) -> None:
         """Set the clock."""
-        self.error += moment - self.now()
+        self.error += timedelta(seconds=self.when(moment) - time.time())

@@ -160,6 +160,9 @@ class User:
             row["start"]: round(row["change"], 6) for row in rows.get(entity_id, ())
         }
 
+    async def stop(self):
+        assert await self.hass.config_entries.async_unload(self.entry.entry_id)
+
     async def use(self, entity_id, period="hour"):
         """Return the use in each period that had any."""
         return [

@@ -148,7 +148,7 @@ class Counter:
 
 
 async def async_fill(
-    meter: PolledMeter, reader: LogReader, counters: list[Counter], *, may_hog: bool
+    meter: PolledMeter, reader: LogReader, counters: list[Counter]
 ) -> None:
     """Go through the logs from the finest, and ask each for what is still missing."""
     for counter in counters:
@@ -159,7 +159,7 @@ async def async_fill(
             break
         start, end = min(a for a, _ in spans), max(b for _, b in spans)
         try:
-            entries = await reader.async_read(log, start, end, may_hog=may_hog)
+            entries = await reader.async_read(log, start, end)
         except NoDataError, RefusedError:  # this meter does not have that log
             continue
         for counter in counters:

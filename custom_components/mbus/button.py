@@ -50,8 +50,6 @@ async def async_setup_entry(
 async def _async_read(bus: BusCoordinator, meter: PolledMeter) -> None:
     """Read a meter, and say so if the values shown are not fresh."""
     with explained():
-        if meter.is_streaming:
-            raise InvalidError(reason="log_running")
         if not meter.may_read:
             raise InvalidError(reason="budget_spent")
         await bus.async_read_now(meter)

@@ -168,9 +168,7 @@ class BusCoordinator(DataUpdateCoordinator[None]):
                 due = [
                     meter
                     for meter in self.meters.values()
-                    if meter.schedule.due(lead) <= limit
-                    and meter.may_read
-                    and not meter.is_streaming
+                    if meter.schedule.due(lead) <= limit and meter.may_read
                 ]
                 if not due:
                     break

@@ -106,7 +106,7 @@ class History:
             if asked and not counters:
                 raise InvalidError(reason="no_statistics")
             reader = self._bus.log_readers[meter.id]
-            await async_fill(meter, reader, counters, may_hog=asked)
+            await async_fill(meter, reader, counters)
         finally:
             self._running.discard(meter.id)
         dossier = meter.dossier

@@ -11,13 +11,14 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant
 
 from .bus.errors import InvalidError
-from .meters.log import MAX_ENTRIES, Log, Query
+from .meters.log import Log, Query
 from .meters.reading import Reading
 from .polled_meter import PolledMeter
 from .readout.clock import HOUR, timeline, wall
 from .readout.schedule import DAY
 
 _REPORT_EVERY = 5
+_MAX_REPEATS = 50
 
 
 class Logged(NamedTuple):
@@ -43,15 +44,13 @@ class LogReader:
         self._task: asyncio.Task[list[Logged]] | None = None
         self._reported = 0.0
 
-    async def async_read(
-        self, log: Log[Any], start: float, end: float, *, may_hog: bool
-    ) -> list[Logged]:
+    async def async_read(self, log: Log[Any], start: float, end: float) -> list[Logged]:
         """Return the entries between two times, and perhaps some around them."""
         if self.log:
             raise InvalidError(reason="log_running")
         self.log, self.count = log.key, 0
         self._report()
-        reading = self._async_read(log, start, end, may_hog=may_hog)
+        reading = self._async_read(log, start, end)
         task = self._task = self._create_task(reading, f"{self._meter.id} log")
         task.add_done_callback(self._done)
         try:
@@ -78,21 +77,14 @@ class LogReader:
             await asyncio.wait([task])
 
     async def _async_read(
-        self, log: Log[Any], start: float, end: float, *, may_hog: bool
+        self, log: Log[Any], start: float, end: float
     ) -> list[Logged]:
         meter = self._meter
         error = meter.clock.error(meter.zone) if meter.clock else 0
         since, until = (wall(max(0, at + error), meter.zone) for at in (start, end))
         margin = timedelta(seconds=HOUR)  # the clock may ignore summer time
         entries = await log.read(
-            Query(
-                since - margin,
-                until + margin,
-                self._async_talk,
-                self._async_stream,
-                self._count,
-                may_hog,
-            )
+            Query(since - margin, until + margin, self._async_talk, self._count)
         )
         times = timeline([entry.time for entry in entries], meter.zone, meter.clock)
         return [Logged(at, e.readings) for at, e in zip(times, entries, strict=True)]
@@ -104,17 +96,8 @@ class LogReader:
             raise InvalidError(reason="budget_spent")
 
         return await meter.async_talk(
-            lambda effort: meter.driver.talk(job, effort),
-            min(spare - 1, MAX_ENTRIES),
-            is_log=True,
+            lambda effort: meter.driver.talk(job, effort), min(spare - 1, _MAX_REPEATS)
         )
-
-    async def _async_stream(self, job: Callable[[Any], Awaitable[Any]]) -> Any:
-        self._meter.is_streaming = True
-        try:
-            return await self._async_talk(job)
-        finally:
-            self._meter.is_streaming = False
 
     def _count(self, entries: int) -> None:
         self.count += entries

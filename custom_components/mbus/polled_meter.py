@@ -59,8 +59,6 @@ class PolledMeter:
         self.tariff = ActiveTariff(self.dossier.tariff)
         self.tariffs = _tariffs(self.dossier)
         """The numbers of the tariffs that it has counters for."""
-        self.is_streaming = False
-        """Whether it is in the middle of an answer that a request would cut off."""
         self.duration = 1.0
         self.efforts: deque[tuple[Effort, bool]] = deque(maxlen=_RECENT_READS)
         """The recent polls, and whether each one succeeded."""
@@ -75,8 +73,7 @@ class PolledMeter:
 
     def configure(self, driver: Meter[Any]) -> None:
         """Go on with a driver made from the subentry's changed data."""
-        driver.values = self.driver.values | driver.values
-        driver.rare_readings = self.driver.rare_readings
+        driver.succeed(self.driver)
         self.data, self.driver = self.subentry.data, driver
         self.schedule.slot = self.schedule.failures = 0
         self._update_pace()
@@ -123,8 +120,6 @@ class PolledMeter:
         """Read now if that is allowed. Callers that wait together share one read."""
         started = self._reads
         await asyncio.sleep(0)  # for the other entities of one `update_entity`
-        if self.is_streaming:
-            return
         async with self._lock:
             if self._reads == started:
                 await self._async_read()
@@ -178,21 +173,14 @@ class PolledMeter:
             self.async_spend(asked + effort.repeats)
 
     async def async_talk[R](
-        self, job: Job[Effort, R], repeats: int = _MAX_REPEATS, *, is_log: bool = False
+        self, job: Job[Effort, R], repeats: int = _MAX_REPEATS
     ) -> R:
         """Run a job between two polls."""
-        if not is_log:
-            self._refuse_if_streaming()
         async with self._lock:
             return await self._async_run(job, self._effort(repeats))
 
-    def _refuse_if_streaming(self) -> None:
-        if self.is_streaming:
-            raise InvalidError(reason="log_running")
-
     async def async_change(self, setting: Setting[Any], value: Any) -> Any:
         """Write a setting, and return the meter's answer."""
-        self._refuse_if_streaming()
         async with self._lock:
             if setting.overwrites:
                 await self._async_read()  # the use up to now is still to be counted

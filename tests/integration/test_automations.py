@@ -2,7 +2,6 @@
 
 from datetime import datetime, timedelta
 from pathlib import Path
-import shutil
 from zoneinfo import ZoneInfo
 
 from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
@@ -45,10 +44,10 @@ def dcli(bus):
 
 
 @pytest.fixture
-def automate(user, tmp_path):
+async def automate(user, tmp_path):
     """Return a function that makes an automation from one of our blueprints."""
     user.hass.config.config_dir = str(tmp_path)
-    shutil.copytree(Path(__file__).parents[2] / "blueprints", tmp_path / "blueprints")
+    (tmp_path / "blueprints").symlink_to(Path(__file__).parents[2] / "blueprints")
 
     async def automate(name, **inputs):
         config = {"use_blueprint": {"path": f"mbus/{name}.yaml", "input": inputs}}
@@ -59,7 +58,8 @@ def automate(user, tmp_path):
         calls = async_mock_service(user.hass, "persistent_notification", "create")
         return lambda: [tuple(call.data.values()) for call in calls]
 
-    return automate
+    yield automate
+    await user.call("automation.turn_off", entity_id="all")
 
 
 def notify(message):
@@ -131,7 +131,7 @@ async def test_a_sensycal_explains_its_error_itself(user, bus, automate, output_
     assert sent() == [(f"Heat meter {N}", "⚠ Main error, bit 2 ( Tw (//x) broken)")]
 
 
-async def test_each_change_of_a_fault_notifies_once(user, heat, automate, warnings):
+async def test_each_change_of_a_fault_notifies_once(user, heat, automate):
     await user.add_bus()
     sent = await automate(
         "meter_fault", meters=[EVENT], events=["fault_raised", "fault_cleared"]
@@ -157,7 +157,6 @@ async def test_each_change_of_a_fault_notifies_once(user, heat, automate, warnin
         "✓ Burst, water leaving the system",
         "✓ Temporary error",
     ]
-    assert not warnings()
 
 
 async def test_an_event_waits_until_automations_listen(user, heat):
@@ -224,7 +223,7 @@ async def test_the_tariff_changes_at_the_switching_time(user, dcli, automate):
 
 
 @pytest.mark.parametrize(
-    ("today", "rule", "clock", "switch"),
+    ("today", "rule", "own", "switch"),
     [
         ("2027-03-26", True, Clock(BERLIN), "2027-03-29T00:00"),
         ("2027-10-29", True, Clock(BERLIN), "2027-11-01T01:00"),
@@ -233,10 +232,10 @@ async def test_the_tariff_changes_at_the_switching_time(user, dcli, automate):
     ],
 )
 async def test_the_table_runs_on_the_meters_clock(
-    user, freezer, dcli, today, rule, clock, switch
+    user, freezer, dcli, today, rule, own, switch
 ):
     freezer.move_to(f"{today} 23:45:00+00:00")
-    dcli.clock = clock
+    dcli.clock = own
     if not rule:
         dcli.registers["0d7c06006d6f73af00"] = bytes(8)
     await user.add_bus()

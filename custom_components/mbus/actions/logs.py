@@ -24,7 +24,7 @@ async def _entries(request: Request, start: float, end: float) -> list[Logged]:
     if (log := meter.driver.logs.get(key)) is None:
         raise InvalidError(", ".join(meter.driver.logs) or "-", "no_such_log")
     reader = request.bus.log_readers[meter.id]
-    return await reader.async_read(log, start, end, may_hog=True)
+    return await reader.async_read(log, start, end)
 
 
 async def _read_log(request: Request) -> dict[str, Any]:

@@ -22,7 +22,7 @@ from ..operations import async_fetch
 from .action import METER, Action, Request, whole
 
 _SWITCH = {vol.Required("time"): cv.time, vol.Required("tariff"): whole(1, TARIFFS)}
-_SWITCHES = vol.All(cv.ensure_list, vol.Length(min=1), [_SWITCH])
+_SWITCHES = vol.Any([_SWITCH], vol.All(_SWITCH, cv.ensure_list))
 _CHANGEOVER = {
     vol.Required("month"): whole(1, 12),
     vol.Optional("day"): whole(1, 31),

@@ -55,7 +55,6 @@ class Master:
 
         async def attempt() -> tuple[Route, T]:
             session = Session(self.link, route, effort, key)
-            session.give_way = self._give_way
             await session.start()
             result = await reader(session)
             return session.route, result
@@ -70,18 +69,6 @@ class Master:
                 if not effort.allows_repeat() or not await self._reopen(route.baudrate):
                     raise
             return await attempt()
-
-    async def _give_way(self) -> None:
-        baudrate = self.link.baudrate
-        self._lock.release()
-        back = asyncio.ensure_future(self._lock.acquire())
-        try:
-            await asyncio.shield(back)
-        finally:  # also when cancelled, since the turn ends by releasing the lock
-            await back
-            self.link.baudrate = baudrate
-        if self._closed:
-            raise PortError("closed")
 
     async def _reopen(self, baudrate: int) -> bool:
         """Open the port again. A gateway may take a moment to miss its one client."""

@@ -1,6 +1,6 @@
 """A conversation with one meter: addressing, FCB, repeats and identity checks."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import partial
@@ -65,8 +65,6 @@ class Session:
         self._key = key
         self.shares_fcb = False
         """Whether the meter has one FCB for requests and user data alike."""
-        self.give_way: Callable[[], Awaitable[None]] | None = None
-        """Lets the others who wait for the bus have their turns."""
         self._request_fcb = self._send_fcb = True
         self._identified = False
 

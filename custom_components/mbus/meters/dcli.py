@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import partial
 from typing import Any, override
 
-from ..bus.errors import InvalidError, RefusedError
+from ..bus.errors import InvalidError, NoDataError, RefusedError
 from ..bus.session import Session
 from ..protocol.builder import encode_dib
 from ..protocol.parser import Dialect, parse_header
@@ -14,7 +14,7 @@ from ..protocol.record import Field, Record, RecordHeader
 from ..protocol.requests import CI_APPLICATION_RESET, CI_DATA
 from ..protocol.telegram import Telegram
 from . import commands, emh
-from .dcli_profile import LoadProfile
+from .dcli_profile import is_profile_entry, read_profile
 from .faults import FlagRegister
 from .generic import Generic
 from .log import Log
@@ -213,7 +213,7 @@ class Dcli(Generic):
 
     @override
     def logs(self) -> Iterator[Log[Session]]:
-        yield Log("load_profile", LoadProfile(self).read, has_counts=True)
+        yield Log("load_profile", partial(read_profile, self), has_counts=True)
 
     @property
     @override
@@ -224,6 +224,9 @@ class Dcli(Generic):
     async def read(
         self, session: Session, first: Telegram, limit: int
     ) -> list[Telegram]:
+        if is_profile_entry(first):  # whose counts would pass for the current ones
+            await session.send(CI_APPLICATION_RESET)
+            raise NoDataError("load profile")
         return await session.follow(first, min(limit, _DATA_SETS), unannounced=True)
 
     async def _read_register(self, session: Session, name: str) -> Reading:

@@ -1,88 +1,98 @@
-"""The load profile of a DCLi or a DCMi."""
+"""The load profile of a DCLi or a DCMi.
 
-from datetime import datetime, timedelta
+The meter sends its newest so many entries, the oldest of them first. So any part can
+be read by asking for the right number and breaking off after a few.
+"""
+
+from datetime import datetime
 from functools import partial
-from itertools import pairwise
 import struct
 
 from ..bus.errors import RefusedError
 from ..bus.session import Session
 from ..protocol.requests import CI_DATA
+from ..protocol.telegram import Telegram
 from .generic import Generic
-from .log import MAX_ENTRIES, Entry, Query
-from .log_stream import call_by_primary, stream
+from .log import MAX_ENTRIES, Entry, Query, first_where
+from .reading import CLOCK
+from .registers import key_of
 
 _RANGE = bytes.fromhex("04 FF49")
-_READ_DCLI, _READ_DCMI = bytes.fromhex("08 FF48"), bytes.fromhex("08 FF45")
-_DCMI_ENTRIES = 3000
+# The request of each model, and how many entries it keeps.
+_DCLI, _DCMI = (bytes.fromhex("08 FF48"), MAX_ENTRIES), (bytes.fromhex("08 FF45"), 3000)
 _BATCH = 10
-# About five minutes at 2400 Bd.
-_WITHOUT_A_BREAK = 700
-# The clock may have changed over, and an event may have made an entry of its own.
-_MARGIN, _SPARE_ENTRIES = timedelta(hours=1), 2
 
 
-class LoadProfile:
-    """A DCMi sends any part of its profile, a DCLi only the newest entries."""
+def is_profile_entry(telegram: Telegram) -> bool:
+    """Return whether a telegram has a time stamp, as no standard data set does."""
+    return any(key_of(record.header) == CLOCK for record in telegram.records)
 
-    def __init__(self, model: Generic) -> None:
-        """Keep the model, which gives records their meaning."""
+
+class _Profile:
+    """One read-out."""
+
+    def __init__(self, model: Generic, query: Query[Session]) -> None:
         self._model = model
-
-    async def read(self, query: Query[Session]) -> list[Entry]:
-        """Return the entries, the oldest first."""
-        try:
-            entries = await query.talk(
-                partial(self._part, query, _READ_DCLI, 0, _BATCH)
-            )
-        except RefusedError:
-            return await self._read_dcmi(query)
-        count = _BATCH
-        while len(entries) > count / 2 and entries[0].time > query.since:
-            count = min(MAX_ENTRIES, max(2 * count, _needed(entries, query.since)))
-            before = len(entries)
-            entries = await query.stream(partial(self._newest, query, count))
-            if len(entries) <= before or len(entries) < count or count == MAX_ENTRIES:
-                break
-        return list(entries)
-
-    async def _newest(
-        self, query: Query[Session], count: int, session: Session
-    ) -> list[Entry]:
-        if not await call_by_primary(session) and not query.may_hog:
-            count = min(count, _WITHOUT_A_BREAK)
-        return await self._part(query, _READ_DCLI, 0, count, session)
-
-    async def _read_dcmi(self, query: Query[Session]) -> list[Entry]:
-        entries: list[Entry] = []
-        for first in range(0, _DCMI_ENTRIES, _BATCH):
-            part = await query.talk(
-                partial(self._part, query, _READ_DCMI, first, _BATCH)
-            )
-            # A new entry since the last part has moved the others up.
-            older = [entry for entry in part if entry not in entries[:_BATCH]]
-            entries[:0] = older
-            if not older or entries[0].time <= query.since:
-                break
-        return entries
+        self._query = query
+        self._request, self._size = _DCLI
 
     async def _part(
-        self,
-        query: Query[Session],
-        request: bytes,
-        first: int,
-        count: int,
-        session: Session,
-    ) -> list[Entry]:
-        await session.send(CI_DATA, _RANGE + struct.pack("<HH", first, count))
-        await session.send(CI_DATA, request)
-        telegrams = await stream(session, count, query.progress)
-        # An empty profile brings the first data set, which has no time stamp.
-        entries = (Entry.of(self._model.as_live(t.records)) for t in telegrams)
-        return [entry for entry in entries if entry]
+        self, back: int, count: int, session: Session
+    ) -> list[Entry | None]:
+        await session.send(CI_DATA, _RANGE + struct.pack("<HH", 0, back))
+        await session.send(CI_DATA, self._request)
+        entries: list[Entry | None] = []
+        while len(entries) < count and is_profile_entry(
+            page := await session.request()
+        ):
+            entries.append(Entry.of(self._model.as_live(page.records)))
+            if not page.body.more_follows:
+                break
+        await session.start()  # back to the first data set
+        return entries
+
+    async def _fetch(self, back: int, count: int = _BATCH) -> list[Entry | None]:
+        """Return some entries, beginning so many before the end."""
+        return list(await self._query.talk(partial(self._part, back, count)))
+
+    async def _time(self, back: int) -> datetime:
+        found = await self._fetch(back, 1)
+        return found[0].time if found and found[0] else datetime.min
+
+    async def read(self) -> list[Entry]:
+        try:
+            newest = await self._fetch(_BATCH)
+        except RefusedError:
+            self._request, self._size = _DCMI
+            newest = await self._fetch(_BATCH)
+        entries = [entry for entry in newest if entry]
+        if len(newest) < _BATCH or (entries and entries[0].time <= self._query.since):
+            return entries
+        since = max(self._query.since, await self._time(self._size))
+
+        async def reaches(back: int) -> bool:
+            return await self._time(back) <= since
+
+        return await self._read_from(await first_where(reaches, _BATCH, self._size))
+
+    async def _read_from(self, back: int) -> list[Entry]:
+        read: list[Entry | None] = []
+        for _ in range(self._size // 4):
+            part = await self._fetch(back)
+            # Parts overlap by one entry, unless a new one has moved the others up.
+            if read and part and read[-1] not in part:
+                back += 2
+                continue
+            new = part[part.index(read[-1]) + 1 :] if read and part else part
+            read += new
+            self._query.progress(len(new))
+            is_past = bool(read and read[-1] and read[-1].time > self._query.until)
+            if len(part) < _BATCH or is_past:
+                break
+            back -= _BATCH - 1
+        return [entry for entry in read if entry]
 
 
-def _needed(entries: list[Entry], since: datetime) -> int:
-    steps = sorted(later.time - entry.time for entry, later in pairwise(entries))
-    period = max(steps[len(steps) // 2], timedelta(minutes=1))
-    return (entries[-1].time - since + _MARGIN) // period + _SPARE_ENTRIES
+async def read_profile(model: Generic, query: Query[Session]) -> list[Entry]:
+    """Return the entries, the oldest first."""
+    return await _Profile(model, query).read()

@@ -10,8 +10,6 @@ from .reading import CLOCK, Reading, Role
 
 MAX_ENTRIES = 10_000
 
-type Runner[T] = Callable[[Callable[[T], Awaitable[Any]]], Awaitable[Any]]
-
 
 class Entry(NamedTuple):
     """Values at a time on the meter's clock. A counter has the key of its sensor."""
@@ -48,14 +46,10 @@ class Query[T]:
 
     since: datetime
     until: datetime
-    talk: Runner[T]
-    """Runs a short job in one turn, between two polls."""
-    stream: Runner[T]
-    """Runs a long job. The meter's own polls are left out until it has ended."""
+    talk: Callable[[Callable[[T], Awaitable[Any]]], Awaitable[Any]]
+    """Runs a job in one turn. It must be short, since all polls wait for it."""
     progress: Callable[[int], None]
     """Is told of so many more entries."""
-    may_hog: bool
-    """Whether the other meters may be kept waiting for long."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,3 +62,16 @@ class Log[T]:
     has_counts: bool = False
     """Whether it holds counters, from which statistics can be made."""
     is_slow: bool = True
+
+
+async def first_where(
+    holds: Callable[[int], Awaitable[bool]], fails_at: int, holds_at: int
+) -> int:
+    """Return the position in a log from which on something holds, by halving."""
+    while holds_at - fails_at > 1:
+        middle = (fails_at + holds_at) // 2
+        if await holds(middle):
+            holds_at = middle
+        else:
+            fails_at = middle
+    return holds_at

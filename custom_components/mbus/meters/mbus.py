@@ -121,11 +121,7 @@ class MbusMeter(Meter[Session]):
     async def talk[R](self, job: Job[Session, R], effort: Effort) -> R:
         async def in_session(session: Session) -> R:
             session.shares_fcb = self.model.shares_fcb
-            before = session.route.addressing
-            result = await job(session)
-            # A job may borrow the primary address.
-            session.route = replace(session.route, addressing=before)
-            return result
+            return await job(session)
 
         try:
             route, result = await self._master.read(

@@ -138,6 +138,12 @@ class Meter[T](ABC):
     def diagnostics(self) -> dict[str, Any]:
         """Return the raw data of the last read, without what identifies the meter."""
 
+    def succeed(self, old: Meter[T]) -> None:
+        """Take over what the driver before this one has read, or is still reading."""
+        old.values |= self.values
+        self.values, self.rare_readings = old.values, old.rare_readings
+        self._rare_keys = old._rare_keys
+
     def fits(self, key: bytes) -> bool:
         """Return whether a key opens the meter's last answer."""
         return False

@@ -10,7 +10,7 @@ from ..bus.session import Session
 from ..protocol.requests import CI_APPLICATION_RESET
 from ..protocol.telegram import Telegram
 from .generic import Generic
-from .log import MAX_ENTRIES, Entry, Log, Query
+from .log import MAX_ENTRIES, Entry, Log, Query, first_where
 from .registers import key_of
 
 STANDARD_APPLICATION = b"\x00"
@@ -82,21 +82,9 @@ class _Logger:
         blocks = range(first, min(first + count, _BLOCKS))
         return await self._query.talk(partial(self._batch, blocks)) if blocks else []
 
-    async def _is_too_new(self, block: int) -> bool:
+    async def _is_old_enough(self, block: int) -> bool:
         found = await self._fetch(block, 1)
-        return any(entry and entry.time > self._query.until for entry in found)
-
-    async def _skip(self, low: int) -> int:
-        """Return the last block that is newer than wanted, given one that is."""
-        high = 2 * low
-        while await self._is_too_new(high):
-            low, high = high, 2 * high
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (
-                (middle, high) if await self._is_too_new(middle) else (low, middle)
-            )
-        return low
+        return not any(entry and entry.time > self._query.until for entry in found)
 
     async def read(self) -> list[Entry]:
         entries: list[Entry] = []
@@ -110,7 +98,8 @@ class _Logger:
             ):
                 break
             if not block and entries and entries[-1].time > self._query.until:
-                block, entries = await self._skip(_BATCH - 1), []
+                block = await first_where(self._is_old_enough, _BATCH - 1, _BLOCKS) - 1
+                entries = []
             else:
                 block += _BATCH
         return entries[::-1]

@@ -1,25 +1,27 @@
 """A SensyCal's data logger and lists, and the reports of its MVV variant."""
 
-import asyncio
 from collections.abc import Iterator, Sequence
-from datetime import datetime, timedelta
+from contextlib import suppress
+from datetime import datetime
 from decimal import Decimal
 from functools import partial
 from itertools import batched
 
-from ...bus.errors import NoDataError
+from ...bus.errors import NoDataError, RefusedError
 from ...bus.session import Session
+from ...protocol.codes import Kind
 from ...protocol.record import Record
-from ...protocol.requests import CI_DATA
-from ...protocol.telegram import Telegram
 from ..generic import Generic
 from ..log import Entry, Log, Query
-from ..log_stream import call_by_primary, stream
+from ..meter import Job
 from ..reading import Reading, Register, Role, Value
 from . import events
-from .requests import MAX_ANSWERS, Requests
+from .requests import Requests
 
-_EVERYTHING = _CURRENT = 511
+type _Job = Job[Session, list[Entry]]
+
+_CURRENT = 511
+_BATCH = 6
 _OLD_PERIODS_PAUSE = 0.5
 _MONTHS = range(1, 14)  # January to December, and the one that is running
 _PEAK_SUMMARY, _LOAD_ANALYSIS, _IDLE_TIMES = 16, 32, 64
@@ -35,22 +37,12 @@ def _values(**values: Value) -> dict[str, Reading]:
     return {k: Reading(Register(k, k, Role.STORED), v) for k, v in values.items()}
 
 
-def _periods(first: int, last: int) -> bytes:
-    return b"".join(
-        bytes([0x88 | (n & 1) << 6, 0xC0 | n >> 1 & 0x0F, 0x40 | n >> 5, 0xFD, end])
-        for n, end in ((first, 0x20), (last, 0x21))
-    )
-
-
 class _Reader:
-    """One read-out."""
+    """The logs that take one turn. A method's name is the key of its log."""
 
-    def __init__(
-        self, model: Generic, requests: Requests, query: Query[Session]
-    ) -> None:
+    def __init__(self, model: Generic, requests: Requests) -> None:
         self._model = model
         self._requests = requests
-        self._query = query
 
     def _named(
         self, names: Sequence[str], records: Sequence[Record]
@@ -59,35 +51,6 @@ class _Reader:
         return {
             name: r for name, record in pairs for r in self._model.as_live([record])
         }
-
-    def _first_wanted(self, current: Telegram) -> int:
-        """Return the oldest period wanted. Below 0, the ring has wrapped."""
-        length = current.records[0].value if current.records else None
-        entry = Entry.of(self._model.as_live(current.records))
-        if entry and isinstance(length, int) and length > 0:
-            back = (entry.time - self._query.since) // timedelta(seconds=length) + 1
-            return max(record.header.storage for record in current.records) - max(
-                back, 0
-            )
-        return -1
-
-    async def data_logger(self, session: Session) -> list[Entry]:
-        await call_by_primary(session)
-        *_, current = await self._requests.ask(session, _periods(0, _CURRENT))
-        last = max((record.header.storage for record in current.records), default=0)
-        first = self._first_wanted(current)
-        with self._requests.opened():
-            await session.send(
-                CI_DATA,
-                _periods(_EVERYTHING, 0) if first < 0 else _periods(first, last),
-            )
-            await asyncio.sleep(_OLD_PERIODS_PAUSE)
-            telegrams = await stream(session, MAX_ANSWERS, self._query.progress)
-        # The output list has a time too, but not the logger's period in front.
-        if telegrams[0].records and telegrams[0].records[0].unit != "s":
-            raise NoDataError(reason="no_logger")
-        entries = (Entry.of(self._model.as_live(t.records)) for t in telegrams)
-        return sorted((entry for entry in entries if entry), key=lambda e: e.time)
 
     async def errors(self, session: Session) -> list[Entry]:
         found = await events.events(self._requests, session, events.ERRORS)
@@ -146,13 +109,74 @@ class _Reader:
         return [Entry(read_at, _values(**times) | dates)]
 
 
+class _DataLogger:
+    """A ring of numbered periods, whose size the device does not tell."""
+
+    def __init__(
+        self, model: Generic, requests: Requests, query: Query[Session]
+    ) -> None:
+        self._model = model
+        self._requests = requests
+        self._query = query
+
+    async def _fetch(self, first: int, last: int) -> dict[int, Entry]:
+        """Return the valid entries of some periods, by their numbers."""
+        request = b"".join(
+            bytes([0x88 | (n & 1) << 6, 0xC0 | n >> 1 & 0x0F, 0x40 | n >> 5, 0xFD, end])
+            for n, end in ((first, 0x20), (last, 0x21))
+        )
+        telegrams = await self._query.talk(
+            lambda session: self._requests.ask(session, request, _OLD_PERIODS_PAUSE)
+        )
+        entries = {
+            max(record.header.storage for record in telegram.records): entry
+            for telegram in telegrams
+            # The output list has a time too, but not the period's length in front.
+            if any(
+                record.header.meaning.kind is not Kind.MOMENT
+                for record in telegram.records[:1]
+            )
+            and (entry := Entry.of(self._model.as_live(telegram.records)))
+        }
+        self._query.progress(len(entries))
+        return entries
+
+    async def read(self) -> list[Entry]:
+        entries = await self._fetch(0, _CURRENT)
+        current = low = high = max(entries, default=0)
+
+        def oldest() -> datetime:
+            return min((entry.time for entry in entries.values()), default=datetime.min)
+
+        while low > 0 and oldest() > self._query.since:
+            low, last = max(0, low - _BATCH), low - 1
+            entries |= await self._fetch(low, last)
+        # Once the ring has wrapped, the periods behind the current one are the oldest.
+        has_wrapped = oldest() > self._query.since
+        while has_wrapped and high < _CURRENT - 1:
+            first, high = high + 1, min(high + _BATCH, _CURRENT - 1)
+            found: dict[int, Entry] = {}
+            with suppress(NoDataError, RefusedError):
+                found = await self._fetch(first, high)
+            has_wrapped = max(found, default=current) >= first
+            entries = found | entries
+        return sorted(entries.values(), key=lambda entry: entry.time)
+
+
 def logs(model: Generic, requests: Requests, *, mvv: bool) -> Iterator[Log[Session]]:
     """Yield the logs. In the MVV variant, reports take the data logger's place."""
 
-    async def read(key: str, query: Query[Session]) -> list[Entry]:
-        run = query.stream if key == "data_logger" else query.talk
-        return list(await run(getattr(_Reader(model, requests, query), key)))
+    async def read(job: _Job, query: Query[Session]) -> list[Entry]:
+        return list(await query.talk(job))
 
-    reports = ("monthly_peaks", "peak_summary", "load_analysis", "idle_times")
-    for key in (*(reports if mvv else ("data_logger",)), "errors", "power_downs"):
-        yield Log(key, partial(read, key), has_counts=key == "data_logger")
+    async def read_logger(query: Query[Session]) -> list[Entry]:
+        return await _DataLogger(model, requests, query).read()
+
+    lists = _Reader(model, requests)
+    jobs: list[_Job] = [lists.errors, lists.power_downs]
+    if mvv:
+        jobs += [lists.monthly_peaks, lists.peak_summary]
+        jobs += [lists.load_analysis, lists.idle_times]
+    else:
+        yield Log("data_logger", read_logger, has_counts=True)
+    yield from (Log(job.__name__, partial(read, job)) for job in jobs)

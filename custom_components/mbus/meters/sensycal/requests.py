@@ -37,7 +37,7 @@ COUNTERS = (
 LAST_OUTPUT = 86
 LAST_PAGE = 511
 MAX_EEPROM_WRITE = 224
-MAX_ANSWERS = 600
+_MAX_ANSWERS = 600
 _EEPROM_PAUSE = 0.5
 _OPEN = "open_request"
 
@@ -55,8 +55,7 @@ class Requests:
         return bool(self._memory.get(_OPEN))
 
     @contextmanager
-    def opened(self) -> Iterator[None]:
-        """Note that an answer is under way, until it has been read to its end."""
+    def _opened(self) -> Iterator[None]:
         self._memory[_OPEN] = True
         yield
         self._memory.pop(_OPEN, None)  # not after a failure
@@ -64,21 +63,21 @@ class Requests:
     async def _rest(self, session: Session, first: Telegram) -> list[Telegram]:
         telegrams = [first]
         while telegrams[-1].body.more_follows:
-            if len(telegrams) == MAX_ANSWERS:
+            if len(telegrams) == _MAX_ANSWERS:
                 raise NoDataError("endless answer")
             telegrams.append(await session.request())
         return telegrams
 
     async def drain(self, session: Session, first: Telegram) -> None:
         """Read to the end of whatever the device is sending."""
-        with self.opened():
+        with self._opened():
             await self._rest(session, first)
 
     async def ask(
         self, session: Session, request: bytes, pause: float = 0
     ) -> list[Telegram]:
         """Send a request and return the whole answer."""
-        with self.opened():
+        with self._opened():
             await session.send(CI_DATA, request)
             await asyncio.sleep(pause)
             return await self._rest(session, await session.request())
