@@ -5,8 +5,7 @@ from dataclasses import replace
 from .fixed import FixedData
 from .frame import Frame
 from .record import Coding, Record
-from .security import Encryption
-from .telegram import LAYOUTS, Content, Telegram
+from .telegram import LAYOUTS, Content, Telegram, clear_frame
 
 SECRET_QUANTITIES = frozenset(
     {
@@ -38,9 +37,7 @@ def redact(telegram: Telegram, number: str) -> Frame:
     if layout and telegram.content is Content.FIXED:
         fixed = replace(FixedData.parse(frame.data, layout.order), number="0")
         return replace(frame, data=fixed.encode(layout.order))
-    data = frame.data
-    if layout and telegram.encryption is Encryption.DECRYPTED:
-        data = data[: layout.header - 2] + bytes(2) + telegram.payload
+    data = clear_frame(telegram).data
     for record in filter(_is_identifying, telegram.records):
         data = _blank_record(data, record)
     # A number like 00000004 also spells ordinary values, which should stay.

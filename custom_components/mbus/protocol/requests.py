@@ -1,5 +1,7 @@
 """The frames that a master sends."""
 
+from enum import IntEnum
+
 from .address import Address
 from .frame import FCB, REQ_UD2, SELECTED, SND_NKE, SND_UD, Frame
 
@@ -9,6 +11,18 @@ CI_SELECT = 0x52
 # Also the order of the CI codes from B8 that change a meter's rate.
 BAUDRATES = (300, 600, 1200, 2400, 4800, 9600, 19200, 38400)
 CI_FIRST_BAUDRATE = 0xB8
+
+
+class Action(IntEnum):
+    """The object actions that a read-out unit knows: VIFEs in a master's records."""
+
+    WRITE = 0x00
+    CLEAR = 0x07
+    CREATE = 0x08
+    DELETE = 0x09
+    FREEZE = 0x0B
+    SHOW = 0x0C
+    HIDE = 0x0D
 
 
 def link_reset(address: int) -> Frame:

@@ -203,6 +203,15 @@ def sender_of(frame: Frame) -> Address | None:
     return None
 
 
+def clear_frame(telegram: Telegram) -> Frame:
+    """Return a decrypted telegram as if it was sent in clear, and others as is."""
+    frame = telegram.frame
+    if telegram.encryption is not Encryption.DECRYPTED:
+        return frame
+    head = frame.data[: LAYOUTS[frame.ci or 0].header - 2]
+    return replace(frame, data=head + bytes(2) + telegram.payload)
+
+
 def _fixed(frame: Frame, data: FixedData) -> Telegram:
     # The two low status bits describe the counters here, not a fault.
     status = data.status & ~(BINARY_COUNTERS | STORED_COUNTERS)
