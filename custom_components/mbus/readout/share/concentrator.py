@@ -15,9 +15,10 @@ from ...protocol.meaning import Meaning
 from ...protocol.record import Field, Record
 from ...protocol.requests import CI_APPLICATION_RESET
 from ...protocol.rewriting import make_header
-from ...protocol.telegram import Content, Telegram, encode_answer
+from ...protocol.telegram import Telegram, encode_answer
 from ..engine import Engine
 from ..program import UnitMemory
+from .commands import is_program
 from .encoding import count_record, time_record
 from .listing import Listing
 from .offer import Offer
@@ -153,7 +154,7 @@ class _Selection(Slave):
     @override
     async def write(self, request: Telegram, now: float) -> bool:
         unit = self._unit
-        if not unit.options.allow_programming or not _is_program(request):
+        if not unit.options.allow_programming or not is_program(request):
             return await super().write(request, now)
         for meter, offer in self.meters:
             if meter in unit.engine.meters and unit.may_serve(offer):
@@ -166,19 +167,6 @@ class _Selection(Slave):
                     unit.engine.changed(urgent=True)
             await asyncio.sleep(0)
         return True
-
-
-def _is_program(request: Telegram) -> bool:
-    """Return whether a telegram is for the unit, and no attempt to set a meter."""
-    headers = [record.header for record in request.records]
-    return (
-        request.content is Content.RECORDS
-        and not request.body.defect
-        and any(
-            h.meaning.action or h.tariff or h.storage or h.meaning.qualifiers
-            for h in headers
-        )
-    )
 
 
 class Concentrator(Responder):

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
-from decimal import Decimal
+from decimal import Context, Decimal
 import re
 
 from ...meters.reading import Register
@@ -35,6 +35,8 @@ _QUALIFIER = re.compile(r"l\d_l\d|[^_]+")
 # The standard has no code for a power factor, so meters send watts per volt per ampere.
 _SPELLED_AS = {"power_factor": ("power", "per_volt", "per_ampere")}
 _DECIMALS = 3
+# Fewer digits than a reading has, so that undoing its division gives a whole number.
+_ARITHMETIC = Context(prec=18)
 
 
 def standard_conversion(header: RecordHeader) -> Conversion:
@@ -71,14 +73,12 @@ def value_record(
     unit: str | None,
 ) -> bytes:
     """Return a record in the header's own format, a wider one, or without data."""
-    if value is not None:
-        value = convert(value, unit, conversion.register.unit)
-    for field in (header.field, Field.INT64):
-        with suppress(ValueError):
-            if value is not None and field is not Field.NONE:
-                return encode_record(
-                    relabel(header, field).raw, value * conversion.divisor
-                )
+    number = None if value is None else convert(value, unit, conversion.register.unit)
+    if number is not None and header.field is not Field.NONE:
+        number = _ARITHMETIC.multiply(number, conversion.divisor)
+        for field in (header.field, Field.INT64):
+            with suppress(ValueError):
+                return encode_record(relabel(header, field).raw, number)
     return relabel(header, Field.NONE).raw
 
 

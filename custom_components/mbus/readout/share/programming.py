@@ -21,23 +21,20 @@ from ..extreme import Extreme
 from ..frozen import FrozenMeter
 from ..profile import Profile, ProfileLog
 from ..program import Pattern
-from ..recurrence import Recurrence, Span, Window, instant
+from ..recurrence import Recurrence, Window, instant
 from ..tariff import Tariff, TariffTotal
-from .encoding import SPAN_UNITS
+from .commands import (
+    OF_EXTREME,
+    OF_PROFILE,
+    OF_TARIFF,
+    is_profile_pattern,
+    is_tariff_pattern,
+    span_in,
+)
 from .informations import ANY, Information, dib_of
 from .workbench import Workbench
 
-_TARIFF_PATTERN, _PROFILE_PATTERN = "dimensionless", "storage_size"
-# The parameter of a pattern that a VIF stands for, or for an extreme a VIFE.
-_OF_TARIFF = {
-    "tariff_start": "start",
-    "tariff_duration": "duration",
-    "tariff_period": "period",
-}
-_OF_PROFILE = {"date_time": "start", "storage_interval": "period"}
-_OF_EXTREME = {"start": "start", "first_duration": "period", "last_duration": "period"}
 _EXTREMES = (Function.MAXIMUM, Function.MINIMUM)
-_MAX_COUNT = 65535
 
 
 class _Parameter(NamedTuple):
@@ -75,13 +72,13 @@ class Programmer:
     def _parameters(self, header: RecordHeader) -> Iterator[_Parameter]:
         bench, meaning = self._bench, header.meaning
         for names, patterns, number, kind in (
-            (_OF_TARIFF, self._program.tariffs, header.tariff, TariffTotal),
-            (_OF_PROFILE, self._program.profiles, header.storage, ProfileLog),
+            (OF_TARIFF, self._program.tariffs, header.tariff, TariffTotal),
+            (OF_PROFILE, self._program.profiles, header.storage, ProfileLog),
         ):
             if meaning.quantity in names and number in patterns:
                 undefine = partial(bench.undefine, kind, number)
                 yield _Parameter(patterns[number], names[meaning.quantity], undefine)
-        if meaning.qualifiers and (name := _OF_EXTREME.get(meaning.qualifiers[-1])):
+        if meaning.qualifiers and (name := OF_EXTREME.get(meaning.qualifiers[-1])):
             plain = replace(meaning, qualifiers=meaning.qualifiers[:-1])
             patterns_of = self._program.extremes.get(header.function, {})
             for subject in bench.named(
@@ -106,7 +103,9 @@ class Programmer:
     def _write(self, record: Record) -> None:
         for pattern, name, changed in self._parameters(record.header):
             if getattr(pattern, name) is None:
-                value = self._ahead(record.value) if name == "start" else _span(record)
+                value = (
+                    self._ahead(record.value) if name == "start" else span_in(record)
+                )
                 setattr(pattern, name, value)
                 try:
                     changed()
@@ -127,10 +126,10 @@ class Programmer:
     def _create(self, record: Record) -> None:
         bench, header, size = self._bench, record.header, record.value
         bench.check_room()
-        if header.meaning.quantity == _PROFILE_PATTERN:
+        if is_profile_pattern(header):
             if isinstance(size, int) and bench.is_free_storage(header.storage, size):
                 self._program.profiles[header.storage] = Pattern(size=size)
-        elif _is_tariff_pattern(header):
+        elif is_tariff_pattern(header):
             if bench.is_free_tariff(header.tariff):
                 self._program.tariffs[header.tariff] = Pattern()
         elif header.storage:
@@ -173,10 +172,10 @@ class Programmer:
 
     def _delete(self, record: Record) -> None:
         bench, header = self._bench, record.header
-        if header.meaning.quantity == _PROFILE_PATTERN:
+        if is_profile_pattern(header):
             self._program.profiles.pop(header.storage, None)
             bench.undefine(ProfileLog, header.storage)
-        elif _is_tariff_pattern(header):
+        elif is_tariff_pattern(header):
             self._program.tariffs.pop(header.tariff, None)
             bench.undefine(TariffTotal, header.tariff)
         elif header.function is Function.ERROR and header.meaning.quantity == ANY:
@@ -219,11 +218,6 @@ class Programmer:
             del output[dib]
 
 
-def _is_tariff_pattern(header: RecordHeader) -> bool:
-    is_plain = not header.storage and header.meaning.quantity == _TARIFF_PATTERN
-    return is_plain and header.tariff > 0
-
-
 def _measured(informations: Iterable[Information]) -> list[Information]:
     """Return the informations that have extremes and profiles."""
     return [
@@ -233,11 +227,3 @@ def _measured(informations: Iterable[Information]) -> list[Information]:
         or information.conversion.register.role is Role.MOMENTARY
         or is_counter(information.conversion.register)
     ]
-
-
-def _span(record: Record) -> Span:
-    meaning, value = record.header.meaning, record.value
-    unit = SPAN_UNITS.get((meaning.unit or "", meaning.factor))
-    if not unit or not isinstance(value, int) or value > _MAX_COUNT * meaning.factor:
-        raise InvalidError(reason="span_out_of_range")
-    return Span(value // meaning.factor, unit)

@@ -129,11 +129,12 @@ async def _answer(
 
 
 def _on_the_wire(answers: list[bytes]) -> bytes:
-    """Return one answer as it is, and several as a collision that no checksum passes.
+    """Return one answer as it is, and several as a collision that is never valid.
 
-    Acknowledgements are alike, so on a real bus too they mostly add up to one.
+    On a real bus acknowledgements often add up to a clean one, but some scanning
+    tools see a collision in nothing else.
     """
-    if not answers or len(answers) == 1 or len(answers[0]) == 1:
-        return b"".join(answers[:1])
-    *head, checksum, stop = answers[0]
-    return bytes([*head, checksum ^ 0xFF, stop])
+    heard = bytearray(answers[0] if answers else b"")
+    if len(answers) > 1:
+        heard[max(len(heard) - 2, 0)] ^= 0xFF  # the checksum, or the only byte
+    return bytes(heard)

@@ -26,8 +26,8 @@ MAX_CLIENTS = 4
 _IDLE = 60
 _PAUSE_WITHIN_FRAME = 0.25
 _REOPEN_PAUSE = 30
-# After any work a client waits this long, or this many times as long as the work took.
-_LEAST_REST, _REST_FACTOR, _LONGEST_REST = 0.002, 10, 5
+# After any work a client waits a little, and so many times as long as the work took.
+_LEAST_REST, _REST_FACTOR, _LONGEST_REST = 0.005, 10, 5
 _REASONS = {errno.EADDRINUSE: "address_in_use", errno.EACCES: "port_denied"}
 
 
@@ -122,6 +122,8 @@ class Share:
                 await self._converse(line)
             except PortError as error:
                 _LOGGER.warning("The port of a share is unavailable: %s", error)
+            except Exception:  # unlike a TCP client, this master cannot reconnect
+                _LOGGER.exception("A request on the port of a share has failed")
             await line.close()
             while not await _reopened(line):
                 pass
@@ -143,7 +145,7 @@ class Share:
                     rest = _REST_FACTOR * (time.thread_time() - began)
                     if answer:
                         await line.send(answer)
-                    await asyncio.sleep(min(rest, _LONGEST_REST))
+                    await asyncio.sleep(min(_LEAST_REST + rest, _LONGEST_REST))
             await asyncio.sleep(_LEAST_REST)
 
 
