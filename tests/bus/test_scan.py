@@ -238,3 +238,11 @@ async def test_progress_ends_at_one(connect, bus):
     search = Scan(await connect(), Plan(Method.SECONDARY, 2400), {}, lambda _: None)
     await search.run()
     assert search.progress == pytest.approx(1)
+
+
+@pytest.mark.parametrize("endless", [False, True])
+async def test_a_meter_that_only_looks_like_a_concentrator(connect, bus, endless):
+    pages = ("04 13 01000000", "04 2B 02000000")
+    bus.meters = [meter("12345678", *pages, primary=0xFD, endless=endless)]
+    await assert_finds_all(await connect(), bus, Method.SECONDARY)
+    assert len(bus.requests) < 30

@@ -7,12 +7,12 @@ from enum import Enum, auto
 
 from ..protocol import requests
 from ..protocol.address import Address
-from ..protocol.frame import EVERYONE, MAX_PRIMARY, Frame
+from ..protocol.frame import EVERYONE, MAX_PRIMARY, SELECTED, Frame
 from ..protocol.telegram import Telegram, decode_frame, sender_of
 from .errors import BusError
 from .link import Link, Reply
 from .master import Master
-from .session import TRIES, Addressing, Route
+from .session import MAX_TELEGRAMS, TRIES, Addressing, Route
 
 MEDIA = range(0x40)
 _NOBODY = Address("EEEEEEEE", 0x7FFE, 0xFE, 0xFE)
@@ -184,10 +184,46 @@ class Prober:
             self._fruitless = self._fruitless + 1 if fruitless else 0
             if self._fruitless % _FRUITLESS_STREAK == _FRUITLESS_STREAK - 1:
                 await self._check_line(link, acks_are_noise=True)
-        if isinstance(result, Telegram) and result.address:
-            identity, answers = result.address.identity, self.findings.answers
-            answers[identity] = answers.get(identity, 0) + 1
+        if isinstance(result, Telegram):
+            self._count_answer(result)
         return result
+
+    def _count_answer(self, telegram: Telegram) -> None:
+        if telegram.address:
+            identity, answers = telegram.address.identity, self.findings.answers
+            answers[identity] = answers.get(identity, 0) + 1
+
+    def may_head_list(self, telegram: Telegram) -> bool:
+        """Return whether a confirmed meter's telegram may be a concentrator's.
+
+        A concentrator answers from address 253, and announces more after a meter's
+        last telegram if another meter is selected too.
+        """
+        if not telegram.address or not telegram.body.more_follows:
+            return False
+        alone = self.findings.meters[telegram.address.identity].telegram
+        return telegram.frame.address == SELECTED or not alone.body.more_follows
+
+    async def list_under(self, mask: Address) -> tuple[list[Telegram], bool]:
+        """Return a telegram of each meter that answers in turn, and if that is all."""
+        self._count_probe()
+        senders: dict[Address | None, Telegram] = {}
+        layouts = set()
+        # In one turn, since a poll in between would undo the selection.
+        async with self._master.turn(self.baudrate) as link:
+            ack = await self._call(link, requests.select(mask), TRIES)
+            for count in range(MAX_TELEGRAMS):
+                request = requests.request_data(SELECTED, fcb=not count % 2)
+                result = await self._request(link, request, ack)
+                if isinstance(result, Outcome):
+                    return [*senders.values()], result is not Outcome.COLLISION
+                if senders.setdefault(result.address, result) is result:
+                    self._count_answer(result)
+                layout = (result.address, *(r.header.raw for r in result.records))
+                if layout in layouts or not result.body.more_follows:
+                    return [*senders.values()], True
+                layouts.add(layout)
+        return [*senders.values()], False
 
     async def _call(self, link: Link, call: Frame, tries: int) -> Reply | None:
         for attempt in range(tries):
@@ -203,6 +239,11 @@ class Prober:
         if ack is None and not insist:
             return Outcome.SILENT
         request = requests.request_data(call.address, fcb=True)
+        return await self._request(link, request, ack)
+
+    async def _request(
+        self, link: Link, request: Frame, ack: Reply | None
+    ) -> Telegram | Outcome:
         outcome = Outcome.MUTE if ack and ack.frame else Outcome.SILENT
         for attempt in range(TRIES if ack else 1):
             reply = await link.exchange(request, data=True, alone=True)

@@ -122,6 +122,7 @@ class Search:
         self._chart = _Chart()
         self._root = Address()
         self._mute: dict[Address, float] = {}
+        self._long_winded: set[Address | None] = set()
 
     async def run(self, root: Address) -> None:
         """Find the meters that fit a mask."""
@@ -203,6 +204,8 @@ class Search:
         if result is Outcome.SILENT:
             self._chart.empty[mask] = None
         elif isinstance(result, Telegram) and await self._prober.confirm(result):
+            if self._prober.may_head_list(result):
+                return await self._resolve_list(mask, result, share)
             count = 1 + await self._find_masked(mask, result)
         elif result is Outcome.MUTE and self._prober.rests_in(mask):
             count = 1
@@ -216,6 +219,26 @@ class Search:
             elif not count:
                 self._prober.findings.unreadable.add(mask.number)
             count = count or 1
+        self._advance(share)
+        return count
+
+    async def _resolve_list(self, mask: Address, first: Telegram, share: float) -> int:
+        """Find the meters that a concentrator lists, where a bus would collide."""
+        prober, listed, is_all = self._prober, [first], False
+        if first.address not in self._long_winded:
+            more, is_all = await prober.list_under(mask)
+            listed += [other for other in more if other.address != first.address]
+        if not is_all and len(listed) == 1:
+            self._long_winded.add(first.address)
+        count = 0
+        for telegram in listed:
+            if telegram.address and await prober.confirm(telegram):
+                self._chart.meters.setdefault(telegram.address, mask)
+                count += 1
+        if ANY_DIGIT in mask.number and not (is_all and count == len(listed)):
+            return await self._split_number(mask, share, count)
+        if count == 1:  # it may be an ordinary meter on an ordinary bus
+            count += await self._find_masked(mask, first)
         self._advance(share)
         return count
 
