@@ -8,7 +8,11 @@ from homeassistant.components.recorder import get_instance
 from homeassistant.components.recorder.statistics import statistics_during_period
 from homeassistant.data_entry_flow import FlowResultType
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers import device_registry as dr, entity_registry as er
+from homeassistant.helpers import (
+    device_registry as dr,
+    entity_registry as er,
+    issue_registry as ir,
+)
 from homeassistant.util import dt as dt_util
 import pytest
 
@@ -68,7 +72,9 @@ class User:
         return self.hass.config_entries.async_entries("mbus")[0]
 
     def subentry(self, number):
-        return next(s for s in self.entry.subentries.values() if number in s.unique_id)
+        return next(
+            s for s in self.entry.subentries.values() if number in (s.unique_id or "")
+        )
 
     async def open_setup(self, kind="mbus"):
         flows = self.hass.config_entries.flow
@@ -93,6 +99,32 @@ class User:
         flows = self.hass.config_entries.subentries
         handler, context = (self.entry.entry_id, kind), {"source": "user", **context}
         return Dialog(flows, await flows.async_init(handler, context=context))
+
+    async def add(self, kind, **fields):
+        """Add a derived value or a share, and return its subentry."""
+        before = set(self.entry.subentries)
+        dialog = await (await self.open_subentry(kind)).submit(**fields)
+        assert dialog["type"] is FlowResultType.CREATE_ENTRY, dialog.result
+        await self.wait(5)
+        (key,) = set(self.entry.subentries) - before
+        return self.entry.subentries[key]
+
+    async def change(self, subentry, **fields):
+        context = {"source": "reconfigure", "subentry_id": subentry.subentry_id}
+        dialog = await self.open_subentry(subentry.subentry_type, **context)
+        await dialog.submit(**fields)
+        await self.wait(5)
+        return dialog
+
+    async def remove(self, subentry):
+        self.hass.config_entries.async_remove_subentry(self.entry, subentry.subentry_id)
+        await self.wait(5)
+
+    def issues(self):
+        found = ir.async_get(self.hass).issues.values()
+        return {
+            issue.translation_key: issue for issue in found if issue.domain == "mbus"
+        }
 
     async def open_options(self, number):
         subentry_id = self.subentry(number).subentry_id
@@ -198,7 +230,7 @@ class User:
         states = {
             name: self.hass.states.get(entry.entity_id)
             for name, entry in self.entities(number, domain).items()
-            if name not in ("Read failure rate", "Last read")
+            if name not in ("Read failure rate", "Last read", "Log entries read")
         }
         return {
             name: f"{s.state} {s.attributes.get('unit_of_measurement', '')}".strip()

@@ -9,6 +9,7 @@ from homeassistant.helpers.typing import ConfigType
 from .actions import async_register_actions
 from .const import DOMAIN
 from .coordinator import BusCoordinator, BusEntry
+from .derived.values import DerivedValues
 from .errors import explained
 from .history import History
 from .issues import async_watch_for_issues
@@ -16,6 +17,7 @@ from .lines import line_of
 from .names import Names
 from .operations import async_sync_clocks_daily
 from .seams import async_mend_seams_regularly
+from .shares import Shares
 from .store import BusStore
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
@@ -47,7 +49,9 @@ async def async_setup_entry(hass: HomeAssistant, entry: BusEntry) -> bool:
     entry.async_on_unload(line.close)
 
     bus = entry.runtime_data = BusCoordinator(hass, entry, line, store, names)
+    bus.derived, bus.shares = DerivedValues(bus), Shares(bus)
     bus.async_sync_meters()
+    bus.derived.async_sync()
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     # A coordinator polls only while it has a listener.
     entry.async_on_unload(bus.async_add_listener(store.async_changed))
@@ -66,7 +70,9 @@ async def _async_entry_changed(hass: HomeAssistant, entry: BusEntry) -> None:
         hass.config_entries.async_schedule_reload(entry.entry_id)
         return
     bus.async_sync_meters()
+    bus.derived.async_sync()
     bus.async_poll_soon()
+    await bus.shares.async_sync()
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: BusEntry) -> bool:

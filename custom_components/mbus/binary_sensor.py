@@ -11,6 +11,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import BusCoordinator, BusEntry
+from .derived.entities import BINARY_SENSORS, async_add_derived_entities
 from .entity import MeterEntity, async_add_meter_entities
 from .meters.faults import is_leak
 from .meters.setting import Plain
@@ -38,6 +39,7 @@ async def async_setup_entry(
         lambda meter: (_FAULT + fault for fault in meter.driver.faults),
         FaultSensor,
     )
+    async_add_derived_entities(bus, async_add_entities, BINARY_SENSORS)
     async_add_setting_entities(
         bus, async_add_entities, FlagSetting, lambda form: form is Plain.FLAG
     )

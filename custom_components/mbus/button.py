@@ -12,6 +12,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .bus.errors import InvalidError
 from .const import DOMAIN
 from .coordinator import BusCoordinator, BusEntry
+from .derived.entities import BUTTONS, async_add_derived_entities
 from .entity import MeterEntity, async_add_meter_entities
 from .errors import explained
 from .meters.setting import Plain
@@ -39,6 +40,7 @@ async def async_setup_entry(
         lambda meter: ("cancel_log",) * meter.has_slow_logs,
         CancelLogButton,
     )
+    async_add_derived_entities(bus, async_add_entities, BUTTONS)
     async_add_setting_entities(
         bus,
         async_add_entities,

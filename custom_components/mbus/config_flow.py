@@ -26,10 +26,14 @@ from .const import (
     MODBUS,
     MODBUS_TCP,
     SUBENTRY_METER,
+    SUBENTRY_SHARE,
 )
+from .derived.definitions import KINDS
 from .flows import forms
+from .flows.derived import DerivedFlow
 from .flows.meter import MeterFlow
 from .flows.scanning import ScanSteps
+from .flows.share import ShareFlow
 from .flows.typed import parse_host
 from .lines import line_of
 from .lines.line import Line, device_of, name_of
@@ -57,7 +61,8 @@ class BusFlow(
     def async_get_supported_subentry_types(
         cls, config_entry: ConfigEntry
     ) -> dict[str, type[ConfigSubentryFlow]]:
-        return {SUBENTRY_METER: MeterFlow}
+        derived = dict.fromkeys(KINDS, DerivedFlow)
+        return {SUBENTRY_METER: MeterFlow, **derived, SUBENTRY_SHARE: ShareFlow}
 
     @override
     async def async_step_user(

@@ -21,10 +21,13 @@ from .log_reader import LogReader
 from .meters.mbus import MbusMeter
 from .names import Names
 from .polled_meter import PolledMeter
+from .readout.schedule import Agenda, Turn
 from .store import BusStore, Dossier
 
 if TYPE_CHECKING:
+    from .derived.values import DerivedValues
     from .history import History
+    from .shares import Shares
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -53,6 +56,8 @@ class BusCoordinator(DataUpdateCoordinator[None]):
 
     config_entry: BusEntry
     history: History
+    derived: DerivedValues
+    shares: Shares
 
     def __init__(
         self,
@@ -138,6 +143,7 @@ class BusCoordinator(DataUpdateCoordinator[None]):
 
     async def async_close(self) -> None:
         """Let go of the meters while the port is open, and save."""
+        await self.shares.async_stop()
         for reader in list(self.log_readers.values()):
             await reader.async_stop()
         for meter in self.meters.values():
@@ -162,22 +168,32 @@ class BusCoordinator(DataUpdateCoordinator[None]):
     @override
     async def _async_update_data(self) -> None:
         lead = _MARGIN + sum(meter.duration for meter in self.meters.values())
+        queue = Agenda(self._turn(meter, lead) for meter in self.meters.values())
         try:
             for _ in range(len(self.meters)):
-                limit = time.time() + _TOLERANCE
-                due = [
-                    meter
-                    for meter in self.meters.values()
-                    if meter.schedule.due(lead) <= limit and meter.may_read
-                ]
-                if not due:
+                if (key := queue.pop(time.time() + _TOLERANCE)) is None:
                     break
-                await self._async_poll(min(due, key=lambda m: m.schedule.slot), lead)
+                if meter := self.meters.get(key):
+                    if meter.may_read:
+                        await self._async_poll(meter, lead)
+                    if self._port_failed:  # the others have been put off
+                        break
+                    queue.add(self._turn(meter, lead))
         finally:
             now = time.time()
-            waits = [meter.schedule.due(lead) - now for meter in self.meters.values()]
+            waits = [self._turn(m, lead).due - now for m in self.meters.values()]
             wait = max(_TOLERANCE, min([*waits, _MAX_SLEEP]))
             self.update_interval = timedelta(seconds=wait)
+
+    def _turn(self, meter: PolledMeter, lead: float) -> Turn:
+        """Return a meter's next read: for its slot, or for a derived value."""
+        schedule = meter.schedule
+        edge = max(
+            self.store.engine.next_read(meter.id, time.time()), schedule.earliest
+        )
+        if edge < (due := schedule.due(lead)) or edge <= time.time():
+            return Turn(edge, -1, meter.id)
+        return Turn(due, schedule.slot, meter.id)
 
     async def _async_poll(self, meter: PolledMeter, lead: float) -> None:
         offset = (dt_util.now().utcoffset() or timedelta()).total_seconds()

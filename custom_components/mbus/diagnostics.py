@@ -9,10 +9,12 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.device_registry import AnyDeviceEntry
 
 from .bus.device import is_remote
-from .const import CONF_KEY, CONF_NUMBER, DOMAIN
+from .const import CONF_KEY, CONF_NUMBER, DOMAIN, SUBENTRY_METER
 from .coordinator import BusEntry
 from .lines.line import device_of
 from .polled_meter import PolledMeter
+
+_PLACES = {CONF_DEVICE, CONF_HOST}
 
 
 async def async_get_config_entry_diagnostics(
@@ -20,7 +22,15 @@ async def async_get_config_entry_diagnostics(
 ) -> dict[str, Any]:
     """Describe a bus and all its meters."""
     meters = entry.runtime_data.meters.values()
-    return {"bus": _bus(entry), "meters": [_meter(meter) for meter in meters]}
+    return {
+        "bus": _bus(entry),
+        "meters": [_meter(meter) for meter in meters],
+        "others": [
+            {subentry.subentry_type: async_redact_data(dict(subentry.data), _PLACES)}
+            for subentry in entry.subentries.values()
+            if subentry.subentry_type != SUBENTRY_METER
+        ],
+    }
 
 
 async def async_get_device_diagnostics(

@@ -1,24 +1,77 @@
 """What all entities of a meter share, and how platforms come by them."""
 
 from collections.abc import Callable, Iterable
+from datetime import datetime
+import math
 from typing import override
 
-from homeassistant.core import callback
+from homeassistant.components.sensor import DEVICE_CLASS_UNITS, SensorDeviceClass
+from homeassistant.core import CALLBACK_TYPE, callback
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.event import async_track_point_in_utc_time
+from homeassistant.util import dt as dt_util
+from homeassistant.util.enum import try_parse_enum
 
 from .const import DOMAIN
 from .coordinator import BusCoordinator
+from .meters.reading import Register
 from .polled_meter import PolledMeter
 from .registry import unique_id
 
+_JUST_AFTER = 0.01
 
-class MeterEntity(Entity):
-    """An entity that follows one meter."""
+
+def device_class_of(register: Register) -> SensorDeviceClass | None:
+    """Return the device class that fits a register and its unit."""
+    device_class = try_parse_enum(SensorDeviceClass, register.measure)
+    if device_class and register.unit in DEVICE_CLASS_UNITS.get(device_class, {None}):
+        return device_class
+    return None
+
+
+class TimedEntity(Entity):
+    """An entity that changes with a meter's reads, and perhaps at set times."""
 
     _attr_has_entity_name = True
     _attr_should_poll = False
+    _cancel_timer: CALLBACK_TYPE | None = None
+    meter: PolledMeter
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        self.async_on_remove(self.meter.async_add_listener(self._handle_read))
+        self.async_on_remove(self._stop_timer)
+        self._handle_read()
+
+    def _next_change(self) -> float:
+        """Return when the state changes without a read."""
+        return math.inf
+
+    @callback
+    def _handle_read(self) -> None:
+        self._stop_timer()
+        if (at := self._next_change()) < math.inf:
+            self._cancel_timer = async_track_point_in_utc_time(
+                self.hass,
+                self._handle_time,
+                dt_util.utc_from_timestamp(at + _JUST_AFTER),
+            )
+        self.async_write_ha_state()
+
+    @callback
+    def _handle_time(self, _: datetime) -> None:
+        self._handle_read()
+
+    def _stop_timer(self) -> None:
+        if self._cancel_timer:
+            self._cancel_timer()
+        self._cancel_timer = None
+
+
+class MeterEntity(TimedEntity):
+    """An entity of a meter's device."""
 
     def __init__(
         self, coordinator: BusCoordinator, meter: PolledMeter, key: str
@@ -39,15 +92,6 @@ class MeterEntity(Entity):
             hw_version=plate.version,
             via_device_id=coordinator.device.id,
         )
-
-    @override
-    async def async_added_to_hass(self) -> None:
-        self.async_on_remove(self.meter.async_add_listener(self._handle_read))
-        self._handle_read()
-
-    @callback
-    def _handle_read(self) -> None:
-        self.async_write_ha_state()
 
     @property
     @override

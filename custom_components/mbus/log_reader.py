@@ -14,7 +14,8 @@ from .bus.errors import InvalidError
 from .meters.log import Log, Query
 from .meters.reading import Reading
 from .polled_meter import PolledMeter
-from .readout.clock import HOUR, timeline, wall
+from .readout.clock import HOUR, timeline
+from .readout.recurrence import wall_time
 from .readout.schedule import DAY
 
 _REPORT_EVERY = 5
@@ -81,7 +82,9 @@ class LogReader:
     ) -> list[Logged]:
         meter = self._meter
         error = meter.clock.error(meter.zone) if meter.clock else 0
-        since, until = (wall(max(0, at + error), meter.zone) for at in (start, end))
+        since, until = (
+            wall_time(max(0, at + error), meter.zone) for at in (start, end)
+        )
         margin = timedelta(seconds=HOUR)  # the clock may ignore summer time
         entries = await log.read(
             Query(since - margin, until + margin, self._async_talk, self._count)

@@ -11,12 +11,12 @@ from homeassistant.exceptions import HomeAssistantError, Unauthorized
 from homeassistant.helpers.event import async_track_time_change
 
 from .bus.errors import BusError, InvalidError
-from .const import CONF_SYNC_CLOCK, DOMAIN
+from .const import CONF_SYNC_CLOCK
 from .coordinator import BusCoordinator
 from .errors import explained
 from .meters.setting import Now, Setting
 from .polled_meter import PolledMeter
-from .registry import async_follow_meter
+from .registry import async_follow_meter, known_identities
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -87,11 +87,7 @@ def _is_taken(bus: BusCoordinator, meter: PolledMeter, key: str, value: Any) -> 
     identity = plate.identity.replace(plate.number, str(value))
     return bool(value) and (
         any(other.driver.values.get(key) == value for other in others)
-        or any(
-            subentry.unique_id == identity and subentry is not meter.subentry
-            for entry in bus.hass.config_entries.async_entries(DOMAIN)
-            for subentry in entry.subentries.values()
-        )
+        or identity in known_identities(bus.hass) - {plate.identity}
     )
 
 

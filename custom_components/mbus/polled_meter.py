@@ -253,9 +253,15 @@ class PolledMeter:
         self._update_pace()
         self._note_clock(snapshot.readings)
         self._note_gap()
+        self._feed(snapshot.readings)
         if self.tariffs:
             self.tariff.observe(self._shown, time.time())
         self._publish(snapshot)
+
+    def _feed(self, readings: Mapping[str, Reading] | None) -> None:
+        engine = self._store.engine
+        engine.zone = dt_util.get_default_time_zone()
+        engine.feed(self.id, time.time(), readings, self.dossier.totals)
 
     def _note_clock(self, readings: Mapping[str, Reading]) -> None:
         if CLOCK in readings and isinstance(shown := readings[CLOCK].value, datetime):
@@ -293,6 +299,7 @@ class PolledMeter:
         self.snapshot, self.error = None, error
         self.schedule.failures += not is_port
         self.tariff.forget()
+        self._feed(None)
         self.async_notify()
 
     @callback

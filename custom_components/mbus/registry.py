@@ -1,10 +1,14 @@
 """Keep Home Assistant's records of a meter in step with the meter."""
 
+from types import MappingProxyType
+
+from homeassistant.config_entries import ConfigSubentry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 
-from .const import DOMAIN
+from .const import DOMAIN, SUBENTRY_METER
 from .coordinator import BusCoordinator, BusEntry
+from .lines.line import Found, Survey
 from .meters.meter import Nameplate
 from .polled_meter import PolledMeter
 
@@ -12,6 +16,34 @@ from .polled_meter import PolledMeter
 def unique_id(meter: PolledMeter, key: str) -> str:
     """Return the unique id of one of a meter's entities."""
     return f"{meter.subentry.unique_id}_{key}"
+
+
+def known_identities(hass: HomeAssistant) -> set[str | None]:
+    """Return the meters that are set up, on whichever bus."""
+    return {
+        subentry.unique_id
+        for entry in hass.config_entries.async_entries(DOMAIN)
+        for subentry in entry.subentries.values()
+    }
+
+
+def new_meters(hass: HomeAssistant, survey: Survey) -> list[Found]:
+    """Return the finds of a scan that are not set up, by their numbers."""
+    known = known_identities(hass)
+    found = (found for key, found in survey.meters.items() if key not in known)
+    return sorted(found, key=lambda found: found.plate.number)
+
+
+@callback
+def async_add_meter(bus: BusCoordinator, found: Found) -> None:
+    """Add a meter to a bus."""
+    subentry = ConfigSubentry(
+        data=MappingProxyType(found.data),
+        subentry_type=SUBENTRY_METER,
+        title=bus.names.title(found.plate),
+        unique_id=found.plate.identity,
+    )
+    bus.hass.config_entries.async_add_subentry(bus.config_entry, subentry)
 
 
 @callback

@@ -1,11 +1,10 @@
 """The dialogs that put an issue right."""
 
 import time
-from types import MappingProxyType
 from typing import Any
 
 from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
-from homeassistant.config_entries import ConfigEntryState, ConfigSubentry
+from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import issue_registry as ir
@@ -20,7 +19,6 @@ from .const import (
     CONF_MODEL,
     CONF_PRIMARY,
     DOMAIN,
-    SUBENTRY_METER,
 )
 from .coordinator import BusCoordinator
 from .flows import forms
@@ -29,7 +27,7 @@ from .issues import CLOCK, KEY, OTHER_METER
 from .lines.line import Found
 from .operations import async_change, clock_of
 from .polled_meter import PolledMeter
-from .registry import async_hand_over
+from .registry import async_add_meter, async_hand_over, new_meters
 
 # The options that belong to one device rather than to its place.
 _NOT_INHERITED = (CONF_ALLOW_SERVICE, CONF_KEY, CONF_MODEL)
@@ -81,25 +79,14 @@ class _OtherMeter(_Repair):
             survey = await bus.line.scan(plan, lambda _: None)
         except BusError:
             return None
-        taken = {
-            subentry.unique_id
-            for entry in self.hass.config_entries.async_entries(DOMAIN)
-            for subentry in entry.subentries.values()
-        }
-        return next((f for key, f in survey.meters.items() if key not in taken), None)
+        return next(iter(new_meters(self.hass, survey)), None)
 
     async def async_step_add(self, _: object = None) -> RepairsFlowResult:
         if not (target := self._target()) or not (
             found := await self._async_find(*target)
         ):
             return self.async_abort(reason="gone")
-        subentry = ConfigSubentry(
-            data=MappingProxyType(found.data),
-            subentry_type=SUBENTRY_METER,
-            title=target[0].names.title(found.plate),
-            unique_id=found.plate.identity,
-        )
-        self.hass.config_entries.async_add_subentry(target[0].config_entry, subentry)
+        async_add_meter(target[0], found)
         return self.async_create_entry(data={})
 
     async def async_step_replace(self, _: object = None) -> RepairsFlowResult:

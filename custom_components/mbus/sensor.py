@@ -6,7 +6,6 @@ from decimal import Decimal
 from typing import Any, NamedTuple, override
 
 from homeassistant.components.sensor import (
-    DEVICE_CLASS_UNITS,
     SensorDeviceClass,
     SensorEntity,
     SensorStateClass,
@@ -16,11 +15,11 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
-from homeassistant.util.enum import try_parse_enum
 
 from .const import DOMAIN
 from .coordinator import BusCoordinator, BusEntry
-from .entity import MeterEntity, async_add_meter_entities
+from .derived.entities import SENSORS, async_add_derived_entities
+from .entity import MeterEntity, async_add_meter_entities, device_class_of
 from .meters.reading import Register, Role, as_number
 from .polled_meter import PolledMeter
 from .tariff_sensor import (
@@ -63,6 +62,7 @@ async def async_setup_entry(
         _keys,
         lambda bus, meter, key: _OWN_SENSORS.get(key, RegisterSensor)(bus, meter, key),
     )
+    async_add_derived_entities(entry.runtime_data, async_add_entities, SENSORS)
 
 
 def _keys(meter: PolledMeter) -> Iterator[str]:
@@ -71,13 +71,6 @@ def _keys(meter: PolledMeter) -> Iterator[str]:
     yield from tariff_sensor_keys(meter)
     if meter.has_slow_logs:
         yield "log_progress"
-
-
-def _device_class(register: Register) -> SensorDeviceClass | None:
-    device_class = try_parse_enum(SensorDeviceClass, register.measure)
-    if device_class and register.unit in DEVICE_CLASS_UNITS.get(device_class, {None}):
-        return device_class
-    return None
 
 
 class RegisterSensor(MeterEntity, SensorEntity):
@@ -114,7 +107,7 @@ class RegisterSensor(MeterEntity, SensorEntity):
 
     def _describe(self, register: Register) -> None:
         self._register = register
-        self._attr_device_class = _device_class(register)
+        self._attr_device_class = device_class_of(register)
         self._attr_state_class = _LOOKS[register.role].state_class
         self._attr_native_unit_of_measurement = register.unit
         self._attr_suggested_display_precision = register.decimals

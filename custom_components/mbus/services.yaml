@@ -412,9 +412,34 @@ read_log:
             - peak_summary
             - load_analysis
             - idle_times
+            - outages
+            - profile
     start:
       selector:
         datetime: {}
     end:
       selector:
         datetime: {}
+clear_outages:
+  fields:
+    device_id: *meter
+freeze:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          multiple: true
+          filter:
+            integration: mbus
+    name: &name
+      required: true
+      selector:
+        text: {}
+list_snapshots: {}
+get_snapshot:
+  fields:
+    name: *name
+delete_snapshot:
+  fields:
+    name: *name

@@ -1,15 +1,19 @@
 """What we remember about the meters of one bus over a restart."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 import logging
 from typing import Any, Self
 
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.storage import Store
+from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN
 from .meters.meter import Memory
 from .meters.reading import Register
+from .readout.engine import Engine
 from .readout.totals import Total, Totals
 
 _LOGGER = logging.getLogger(__name__)
@@ -67,29 +71,41 @@ class Dossier:
 
 
 class BusStore:
-    """The dossiers of one bus, by the id of each meter's subentry."""
+    """The derived values of one bus, and its dossiers by each meter's subentry id."""
 
     def __init__(self, hass: HomeAssistant, entry_id: str) -> None:
         """Prepare; nothing is read yet."""
         self.dossiers: dict[str, Dossier] = {}
+        self.engine = Engine(dt_util.get_default_time_zone(), self.async_changed)
         self._store = Store[dict[str, Any]](
             hass, _VERSION, f"{DOMAIN}.{entry_id}", atomic_writes=True
         )
-        self._unreadable: dict[str, Any] = {}
+        self._unreadable: list[Any] = []
         self._pending: int | None = None
 
     async def async_load(self) -> None:
-        """Read the file. A damaged dossier is set aside in it, not dropped."""
+        """Read the file. What is damaged is set aside in it, not dropped."""
         stored = await self._store.async_load() or {}
-        self._unreadable = stored.get("unreadable", {})
-        for subentry_id, row in stored.get("meters", {}).items():
-            try:
+        meters: dict[str, Any] = {}
+        with self._setting_aside("the file", stored):
+            self._unreadable += stored.get("unreadable", [])
+            meters = {**stored.get("meters", {})}
+        for subentry_id, row in meters.items():
+            with self._setting_aside(subentry_id, row):
                 self.dossiers[subentry_id] = Dossier.from_dict(row)
-            except AttributeError, KeyError, TypeError, ValueError:
-                _LOGGER.warning(
-                    "Starting afresh with meter %r: damaged data", subentry_id
+        if isinstance(stored, dict) and (derived := stored.get("derived")):
+            with self._setting_aside("derived values", derived):
+                self.engine = Engine.from_dict(
+                    derived, self.engine.zone, self.async_changed
                 )
-                self._unreadable[subentry_id] = row
+
+    @contextmanager
+    def _setting_aside(self, part: str, stored: Any) -> Iterator[None]:
+        try:
+            yield
+        except AttributeError, KeyError, TypeError, ValueError:
+            _LOGGER.warning("%s is damaged, starting afresh: %r", self._store.key, part)
+            self._unreadable.append({part: stored})
 
     @callback
     def async_changed(self, *, urgent: bool = False) -> None:
@@ -98,6 +114,10 @@ class BusStore:
         if self._pending is None or delay < self._pending:  # asking again postpones
             self._pending = delay
             self._store.async_delay_save(self._as_dict, delay)
+
+    async def async_save(self) -> None:
+        """Save now."""
+        await self._store.async_save(self._as_dict())
 
     async def async_close(self) -> None:
         """Save for the last time: the file may have another owner after this."""
@@ -111,4 +131,5 @@ class BusStore:
     def _as_dict(self) -> dict[str, Any]:
         self._pending = None
         meters = {key: dossier.as_dict() for key, dossier in self.dossiers.items()}
-        return {"meters": meters, "unreadable": self._unreadable}
+        derived = self.engine.as_dict()
+        return {"meters": meters, "derived": derived, "unreadable": self._unreadable}

@@ -1,12 +1,11 @@
 """Which of a meter's own tariffs is active, and when that changes next."""
 
 from datetime import datetime
+import math
 import time
 from typing import Any, override
 
 from homeassistant.components.sensor import SensorDeviceClass, SensorEntity
-from homeassistant.core import CALLBACK_TYPE, callback
-from homeassistant.helpers.event import async_track_point_in_utc_time
 from homeassistant.util import dt as dt_util
 
 from .entity import MeterEntity
@@ -27,33 +26,11 @@ class _TariffEntity(MeterEntity, SensorEntity):
     """Also changes between two reads, at the switching time."""
 
     _change: Change | None = None
-    _cancel_timer: CALLBACK_TYPE | None = None
 
-    @callback
     @override
-    def _handle_read(self) -> None:
-        self._stop_timer()
+    def _next_change(self) -> float:
         self._change = self.meter.tariff.next_change(time.time())
-        if self._change:
-            self._cancel_timer = async_track_point_in_utc_time(
-                self.hass,
-                self._switch,
-                dt_util.utc_from_timestamp(self._change.at + 0.01),
-            )
-        super()._handle_read()
-
-    @callback
-    def _switch(self, _: datetime) -> None:
-        self._handle_read()
-
-    def _stop_timer(self) -> None:
-        if self._cancel_timer:
-            self._cancel_timer()
-        self._cancel_timer = None
-
-    @override
-    async def async_will_remove_from_hass(self) -> None:
-        self._stop_timer()
+        return self._change.at if self._change else math.inf
 
 
 class ActiveTariffSensor(_TariffEntity):

@@ -208,7 +208,7 @@ async def test_a_damaged_store_is_kept_and_costs_no_entity(user, water, hass_sto
     await user.wait(30)
     assert user.state(VOLUME) == "12.345"
     assert er.async_get(user.hass).async_get(VOLUME).id == entity_id
-    assert hass_storage[key]["data"]["unreadable"] == damaged
+    assert hass_storage[key]["data"]["unreadable"] == [damaged]
 
     await user.hass.config_entries.async_remove(user.entry.entry_id)
     assert key not in hass_storage

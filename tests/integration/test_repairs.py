@@ -3,7 +3,6 @@
 from datetime import timedelta
 from zoneinfo import ZoneInfo
 
-from homeassistant.helpers import issue_registry as ir
 from homeassistant.setup import async_setup_component
 import pytest
 
@@ -19,15 +18,10 @@ VOLUME = f"sensor.water_meter_{N}_volume"
 KEY = bytes(range(16))
 
 
-def issues(user):
-    found = ir.async_get(user.hass).issues.values()
-    return {issue.translation_key: issue for issue in found if issue.domain == "mbus"}
-
-
 async def repair(user, kind):
     assert await async_setup_component(user.hass, "repairs", {})
     flows = user.hass.data["repairs"]["flow_manager"]
-    context = {"issue_id": issues(user)[kind].issue_id}
+    context = {"issue_id": user.issues()[kind].issue_id}
     return Dialog(flows, await flows.async_init("mbus", context=context, data=context))
 
 
@@ -48,7 +42,8 @@ async def test_a_replacement_keeps_the_entities_and_books_no_jump(
     bus.meters = [new := meter(NEW, litres(count), maker="XYZ", primary=3)]
     await user.wait(1800)
     assert (
-        issues(user)["other_meter"].translation_placeholders["other"] == f"XYZ-{NEW}-07"
+        user.issues()["other_meter"].translation_placeholders["other"]
+        == f"XYZ-{NEW}-07"
     )
 
     await (await repair(user, "other_meter")).submit(next_step_id="replace")
@@ -59,7 +54,7 @@ async def test_a_replacement_keeps_the_entities_and_books_no_jump(
     assert user.device(NEW).name == f"Water meter {NEW}"
     assert sum(await user.use(VOLUME)) == pytest.approx(0.007)
     assert min(await user.use(VOLUME)) > 0
-    assert not issues(user)
+    assert not user.issues()
     assert len(warnings()) == 1  # that the old one is unavailable
 
 
@@ -80,7 +75,7 @@ async def test_a_stranger_can_be_added_as_new(user, bus):
         {"Volume": "12.345 m³"},
         "unavailable",
     )
-    assert not issues(user)
+    assert not user.issues()
 
 
 async def test_a_replaced_diz(user, line, modbus_url):
@@ -101,17 +96,17 @@ async def test_a_missing_or_wrong_key(user, bus):
         assert (await dialog.submit(key=text))["errors"] == {"key": error}
     await dialog.submit(key=KEY.hex(" "))
     await user.wait(10)
-    assert (user.state(VOLUME), issues(user)) == ("12.345", {})
+    assert (user.state(VOLUME), user.issues()) == ("12.345", {})
     device.key = KEY[::-1]
     await user.wait(900)
-    assert set(issues(user)) == {"key"}
+    assert set(user.issues()) == {"key"}
 
     dialog = await repair(user, "key")
     user.hass.config_entries.async_remove_subentry(
         user.entry, user.subentry(N).subentry_id
     )
     await user.wait(1)
-    assert not issues(user)
+    assert not user.issues()
     assert (await dialog.submit(key=KEY.hex()))["reason"] == "gone"
 
 
@@ -121,10 +116,10 @@ async def test_two_meters_on_one_primary_address(user, bus):
     ]
     await user.add_bus()
     await user.wait(900)
-    assert issues(user)["shared_address"].translation_placeholders["address"] == "5"
+    assert user.issues()["shared_address"].translation_placeholders["address"] == "5"
     await user.set("2" * 8, "Primary address", 6)
     await user.wait(900)
-    assert not issues(user)
+    assert not user.issues()
 
 
 async def test_a_second_meter_collides_with_one_that_has_only_its_address(user, bus):
@@ -132,7 +127,7 @@ async def test_a_second_meter_collides_with_one_that_has_only_its_address(user, 
     await user.add_bus(scan="primary")
     bus.meters.append(meter(NEW, litres(7), primary=5))
     await user.wait(1800)
-    assert set(issues(user)) == {"shared_address"}
+    assert set(user.issues()) == {"shared_address"}
 
 
 async def test_a_clock_that_is_far_off(user, freezer, bus):
@@ -140,11 +135,11 @@ async def test_a_clock_that_is_far_off(user, freezer, bus):
     clock = Clock(ZoneInfo("Etc/GMT-1"))
     bus.meters = [Multical(address("KAM", N, 0x04, 0x35), clock=clock)]
     await user.add_bus()
-    assert not issues(user)  # standard time in summer is common
+    assert not user.issues()  # standard time in summer is common
     clock.error = timedelta(hours=-3)
     await user.wait(60)
     assert (
-        issues(user)["clock"].translation_placeholders["error"].replace("&#58;", ":")
+        user.issues()["clock"].translation_placeholders["error"].replace("&#58;", ":")
         == "3:00"
     )
     dialog = await (await repair(user, "clock")).submit()
@@ -152,4 +147,4 @@ async def test_a_clock_that_is_far_off(user, freezer, bus):
     await user.wait(300)
     await dialog.submit()
     await user.wait(70)
-    assert (clock.now().hour, issues(user)) == (12, {})
+    assert (clock.now().hour, user.issues()) == (12, {})

@@ -170,7 +170,7 @@ async def test_a_meters_text_stays_text_and_its_secrets_stay_out(user, add):
     [
         (0x00, []),
         (0x01, []),
-        (0xE0, []),
+        (0xA0, ["status_bit_5", "status_bit_7"]),
         (0x02, ["application_error"]),
         (0x03, ["alarm"]),
         (0x1C, ["permanent_error", "power_low", "temporary_error"]),

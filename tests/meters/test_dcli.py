@@ -208,7 +208,9 @@ async def test_the_test_mode_changes_the_exponent_but_not_the_value(
 async def test_a_ratio_zeroes_the_registers_and_books_no_use(
     recorder_mock, user, in_service
 ):
-    await user.set_options(N, allow_service_operations=True, interval=900)
+    await user.set_options(
+        N, allow_service_operations=True, interval=900, import_history=False
+    )
     await user.wait(600)
     await user.set(N, "Current transformer ratio", 1)
     assert user.state(ENERGY) == "4820.5"

@@ -14,10 +14,16 @@ import voluptuous as vol
 
 from ..const import DOMAIN
 from ..errors import explained
-from . import general, logs, sensycal, time_switch
+from . import general, logs, sensycal, snapshots, time_switch
 from .action import Action, Request
 
-ACTIONS = {**general.ACTIONS, **logs.ACTIONS, **sensycal.ACTIONS, **time_switch.ACTIONS}
+ACTIONS = {
+    **general.ACTIONS,
+    **logs.ACTIONS,
+    **sensycal.ACTIONS,
+    **snapshots.ACTIONS,
+    **time_switch.ACTIONS,
+}
 
 
 async def _async_handle(action: Action, call: ServiceCall) -> ServiceResponse:
@@ -33,10 +39,13 @@ def async_register_actions(hass: HomeAssistant) -> None:
         register = hass.services.async_register
         if action.admin:
             register = partial(async_register_admin_service, hass)
+        answers = (
+            SupportsResponse.OPTIONAL if action.acts_too else SupportsResponse.ONLY
+        )
         register(
             DOMAIN,
             name,
             partial(_async_handle, action),
             vol.Schema(action.fields),
-            SupportsResponse.ONLY if action.answers else SupportsResponse.NONE,
+            answers if action.answers else SupportsResponse.NONE,
         )

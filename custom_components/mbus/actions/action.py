@@ -11,6 +11,7 @@ from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import ServiceCall
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import async_get_device_and_config_entry
+from homeassistant.util import dt as dt_util
 import voluptuous as vol
 
 from ..bus.errors import InvalidError
@@ -54,6 +55,11 @@ def as_response(reading: Reading) -> dict[str, Any]:
     return {"value": value, "unit": reading.register.unit}
 
 
+def local_time(at: float) -> str:
+    """Return a time for an answer."""
+    return dt_util.as_local(dt_util.utc_from_timestamp(round(at))).isoformat()
+
+
 class Request:
     """One call of an action."""
 
@@ -62,19 +68,19 @@ class Request:
         self.call = call
         self.data = call.data
 
+    def locate(self, device_id: str) -> tuple[BusCoordinator, str | None]:
+        """Return a device's bus and its subentry. The bus's own device has none."""
+        device, entry = async_get_device_and_config_entry(
+            self.call.hass, DOMAIN, device_id, include_child_devices=False
+        )
+        return entry.runtime_data, device.config_subentry_id
+
     @cached_property
     def _target(self) -> tuple[BusCoordinator, PolledMeter]:
-        device, entry = async_get_device_and_config_entry(
-            self.call.hass,
-            DOMAIN,
-            self.data[ATTR_DEVICE_ID],
-            include_child_devices=False,
-        )
-        bus: BusCoordinator = entry.runtime_data
-        for meter in bus.meters.values():
-            if (DOMAIN, meter.subentry.unique_id) in device.identifiers:
-                return bus, meter
-        raise InvalidError(reason="not_a_meter")
+        bus, subentry_id = self.locate(self.data[ATTR_DEVICE_ID])
+        if (meter := bus.meters.get(subentry_id or "")) is None:
+            raise InvalidError(reason="not_a_meter")
+        return bus, meter
 
     @property
     def bus(self) -> BusCoordinator:
@@ -99,4 +105,6 @@ class Action:
     fields: Mapping[Any, Any]
     run: Callable[[Request], Awaitable[Any]] = Request.change
     answers: bool = False
+    acts_too: bool = False
+    """Whether a caller may do without its answer."""
     admin: bool = False

@@ -6,10 +6,8 @@ from types import MappingProxyType
 from typing import Any, override
 
 from homeassistant.config_entries import (
-    ConfigEntryState,
     ConfigSubentry,
     ConfigSubentryData,
-    ConfigSubentryFlow,
     SubentryFlowContext,
     SubentryFlowResult,
 )
@@ -20,26 +18,21 @@ from ..const import (
     CONF_KEY,
     CONF_PROTOCOL,
 )
-from ..coordinator import BusCoordinator
 from ..lines import line_of
 from ..lines.line import Line
 from . import forms
 from .scanning import ScanSteps
+from .steps import SubentrySteps
 from .typed import parse_key
 
 
 class MeterFlow(
     ScanSteps[SubentryFlowContext, SubentryFlowResult, tuple[str, str]],
-    ConfigSubentryFlow,
+    SubentrySteps,
 ):
     """The dialogs of the subentry type `meter`."""
 
     _input: dict[str, Any] | None = None
-
-    @property
-    def _bus(self) -> BusCoordinator | None:
-        entry = self._get_entry()
-        return entry.runtime_data if entry.state is ConfigEntryState.LOADED else None
 
     @property
     def _forms(self) -> forms.Forms:

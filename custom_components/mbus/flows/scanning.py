@@ -7,8 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from homeassistant.config_entries import ConfigSubentryData
-from homeassistant.data_entry_flow import FlowContext, FlowHandler, FlowResult
-import voluptuous as vol
+from homeassistant.data_entry_flow import FlowContext, FlowResult
 
 from ..bus.errors import BusError
 from ..bus.scan import Method, Plan
@@ -18,11 +17,13 @@ from ..lines.line import Line, Progress, Survey
 from ..names import Names, escape_markdown
 from ..protocol.security import Encryption
 from ..protocol.telegram import decode_frame
+from ..registry import new_meters
 from . import forms
+from .steps import FormSteps
 from .typed import parse_key, parse_number
 
 
-class ScanSteps[C: FlowContext, R: FlowResult[Any, Any], H](FlowHandler[C, R, H], ABC):
+class ScanSteps[C: FlowContext, R: FlowResult[Any, Any], H](FormSteps[C, R, H], ABC):
     """Scans, lets the user pick, and asks for keys."""
 
     _plan: Plan
@@ -49,22 +50,6 @@ class ScanSteps[C: FlowContext, R: FlowResult[Any, Any], H](FlowHandler[C, R, H]
 
     def _note_findings(self) -> None:
         """Make use of a finished scan."""
-
-    def _form(
-        self,
-        step_id: str,
-        schema: vol.Schema,
-        values: dict[str, Any] | None,
-        errors: dict[str, str],
-        **placeholders: str,
-    ) -> R:
-        values = forms.suggested(schema, values or {})
-        return self.async_show_form(
-            step_id=step_id,
-            data_schema=self.add_suggested_values_to_schema(schema, values),
-            errors=errors,
-            description_placeholders=placeholders,
-        )
 
     async def _async_begin(self, plan: Plan) -> R:
         self._plan, self._names = plan, await Names.async_load(self.hass)
@@ -141,16 +126,10 @@ class ScanSteps[C: FlowContext, R: FlowResult[Any, Any], H](FlowHandler[C, R, H]
 
     async def async_step_pick(self, user_input: dict[str, Any] | None = None) -> R:
         """Let the user tick the meters to add."""
-        taken = {
-            subentry.unique_id
-            for entry in self.hass.config_entries.async_entries(DOMAIN)
-            for subentry in entry.subentries.values()
-        }
         meters = self._survey.meters
         labels = {
-            identity: self._names.label(meters[identity].plate)
-            for identity in sorted(meters, key=lambda key: meters[key].plate.number)
-            if identity not in taken
+            found.plate.identity: self._names.label(found.plate)
+            for found in new_meters(self.hass, self._survey)
         }
         if not labels:
             return self._finish([])

@@ -105,6 +105,10 @@ class Generic:
         """Return the telegrams of one poll, whose first one has been read."""
         return await session.follow(first, limit)
 
+    def normal_answer(self, telegrams: Sequence[Telegram]) -> Sequence[Telegram]:
+        """Return the telegrams of a poll that any master gets without asking."""
+        return telegrams
+
     def describe(self, header: RecordHeader, standard: Conversion) -> Conversion:
         """Return what a record is in this model, given what the standard says."""
         in_error = header.function is Function.ERROR

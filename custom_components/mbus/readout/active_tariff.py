@@ -10,7 +10,8 @@ from typing import NamedTuple
 from ..meters.meter import Memory
 from ..meters.reading import Reading, Register, Role
 from ..meters.time_switch import TimeSwitch
-from .clock import HOUR, ClockReading, standard_time, wall
+from .clock import HOUR, ClockReading, standard_time
+from .recurrence import wall_time
 
 _QUARTER = 900
 _WEEK = 7 * 24 * 4 + 4
@@ -66,12 +67,12 @@ class Timetable:
         error = clock.error(standard_time(zone, clock.at))
         shift = min(shifts, key=lambda shift: abs(error - shift), default=0)
         return cls(
-            switch, (clock.shown - wall(clock.at)).total_seconds() - shift, tariffs
+            switch, (clock.shown - wall_time(clock.at)).total_seconds() - shift, tariffs
         )
 
     def tariff_at(self, at: float) -> int:
         """Return the tariff. For one that it lacks, the meter counts in T1."""
-        tariff = self.switch.tariff_at(wall(at + self.offset))
+        tariff = self.switch.tariff_at(wall_time(at + self.offset))
         return tariff if tariff in self.tariffs else 1
 
     def change_after(self, at: float) -> Change | None:

@@ -7,7 +7,8 @@ from itertools import pairwise
 import math
 from typing import NamedTuple
 
-from .clock import HOUR, wall
+from .clock import HOUR
+from .recurrence import wall_time
 
 # Longer stretches between two values get one count a day, at noon.
 _HOURLY_UP_TO = 26 * HOUR
@@ -36,7 +37,7 @@ def _spread(
         yield first
         span, use = second.at - first.at, second.value - first.value
         for at in range(int(first.at) + HOUR, math.ceil(second.at), HOUR):
-            is_wanted = span <= _HOURLY_UP_TO or wall(at, zone).hour == _NOON
+            is_wanted = span <= _HOURLY_UP_TO or wall_time(at, zone).hour == _NOON
             if (use and is_wanted) or at in needed:
                 yield Point(at, first.value + use * (at - first.at) / span)
 

@@ -7,6 +7,8 @@ from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from itertools import pairwise
 from typing import Self
 
+from .recurrence import wall_time
+
 HOUR = 3600
 _ZONE_STEP = 900
 _LATENCY = 3
@@ -36,15 +38,15 @@ class ClockReading:
 
         They are ours if that makes the clock right, in whichever zone.
         """
-        ahead = (shown - wall(at)).total_seconds() + step / 2
+        ahead = (shown - wall_time(at)).total_seconds() + step / 2
         right = round(ahead / _ZONE_STEP) * _ZONE_STEP
         if abs(ahead - right) <= step / 2 + _LATENCY:
             ahead = right
-        return cls(wall(at + ahead), at)
+        return cls(wall_time(at + ahead), at)
 
     def error(self, zone: tzinfo) -> float:
         """Return by how many seconds the clock is ahead of a zone's."""
-        return (self.shown - wall(self.at, zone)).total_seconds()
+        return (self.shown - wall_time(self.at, zone)).total_seconds()
 
 
 def _in_zone(times: Sequence[datetime], zone: tzinfo) -> list[float]:

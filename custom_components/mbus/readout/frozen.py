@@ -1,7 +1,7 @@
 """Readings that are kept as they were at one time."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple, Self
@@ -45,6 +45,10 @@ class Frozen:
     at: float
     storage: int
     meters: dict[str, FrozenMeter | None]
+    names: dict[str, str] = field(default_factory=dict)
+    """What the meters and derived values were called then, by their ids."""
+    numbers: dict[str, str] = field(default_factory=dict)
+    """The meters' numbers then: a replacement keeps the id."""
 
     @property
     def size(self) -> int:

@@ -7,7 +7,7 @@ own quarters. A longer one follows the wall clock, so 22:00 stays 22:00.
 from bisect import bisect_left
 from calendar import monthrange
 from dataclasses import dataclass
-from datetime import datetime, timedelta, tzinfo
+from datetime import UTC, datetime, timedelta, tzinfo
 from enum import StrEnum
 import math
 from typing import override
@@ -68,7 +68,7 @@ class Span:
         return self.months * _MEAN_MONTH + self.seconds
 
 
-def wall_time(at: float, zone: tzinfo) -> datetime:
+def wall_time(at: float, zone: tzinfo = UTC) -> datetime:
     """Return what the local clock shows."""
     return datetime.fromtimestamp(at, zone).replace(tzinfo=None)
 

@@ -1,6 +1,9 @@
-"""When one meter is read: on the clock, within its budget, and rarely while silent."""
+"""When a meter is read: on the clock, within its budget, and rarely while silent."""
 
+from collections.abc import Iterable
+import heapq
 import math
+from typing import NamedTuple
 
 from ..meters.meter import Pace
 
@@ -94,3 +97,30 @@ class Schedule:
     def retry_soon(self, now: float, lead: float) -> None:
         """Come back soon, because the port failed and the meter was never asked."""
         self.slot = now + min(self.interval, _SECOND_TRY) + min(lead, self.interval / 2)
+
+
+class Turn(NamedTuple):
+    """From when on a meter may be read, and by when it should have been."""
+
+    due: float
+    deadline: float
+    meter: str
+
+
+class Agenda:
+    """Of the turns that are due, the one with the first deadline goes first."""
+
+    def __init__(self, turns: Iterable[Turn]) -> None:
+        """Start with these turns."""
+        self._waiting = sorted(turns)
+        self._due: list[tuple[float, str]] = []
+
+    def add(self, turn: Turn) -> None:
+        """Add a turn."""
+        heapq.heappush(self._waiting, turn)
+
+    def pop(self, now: float) -> str | None:
+        """Return the meter to read now, if there is one."""
+        while self._waiting and self._waiting[0].due <= now:
+            heapq.heappush(self._due, heapq.heappop(self._waiting)[1:])
+        return heapq.heappop(self._due)[1] if self._due else None

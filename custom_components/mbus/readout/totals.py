@@ -11,6 +11,7 @@ import math
 from typing import Any, NamedTuple, Self
 
 from ..meters.reading import Reading, Role
+from .units import convert
 
 _BACKFLOW = 0.01
 """A fall of up to this share is real, such as water that ran backwards."""
@@ -20,14 +21,7 @@ _NEARLY = 1e-4
 _FADING = 0.99
 _MAX_SEAMS = 20
 _SLOWEST_WRITE = 120
-_IN_BASE_UNIT = {
-    "kWh": 3.6e6,
-    "GJ": 1e9,
-    "Mcal": 4.184e6,
-    "m³": 1.0,
-    "ft³": 0.028316846592,
-    "gal": 0.003785411784,
-}
+_MANY = Decimal(10**12)
 
 
 class Seam(NamedTuple):
@@ -72,8 +66,8 @@ class Total:
     def convert(self, unit: str | None) -> None:
         """Follow a meter that was set to another unit."""
         if unit != self.unit:
-            old, new = (_IN_BASE_UNIT.get(u or "", 1) for u in (self.unit, unit))
-            self.value, self.rate = self.value * old / new, self.rate * old / new
+            factor = float(convert(_MANY, self.unit, unit) or _MANY) / float(_MANY)
+            self.value, self.rate = self.value * factor, self.rate * factor
             self.unit, self.before, self.doubted, self.left_at = unit, None, None, None
 
     def leaps_to(self, value: float, now: float, step: float) -> bool:

@@ -174,6 +174,10 @@ class SensyCal(Generic):
         return extra
 
     @override
+    def normal_answer(self, telegrams: Sequence[Telegram]) -> Sequence[Telegram]:
+        return telegrams[: 1 + sum(t.body.more_follows for t in telegrams)]
+
+    @override
     def snapshot(self, telegrams: Sequence[Telegram]) -> Snapshot:
         messages = tuple(self.memory.get("messages", ()))
         return replace(super().snapshot(telegrams), messages=messages)

@@ -1,0 +1,1 @@
+"""Tariffs, extremes and profiles in Home Assistant. `readout` works them out."""

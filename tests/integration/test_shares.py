@@ -1,0 +1,145 @@
+"""Another master on a bus that Home Assistant owns."""
+
+import asyncio
+from contextlib import asynccontextmanager
+import socket
+
+import pytest
+
+from custom_components.mbus.protocol import decode, requests
+from custom_components.mbus.protocol.address import Address
+from custom_components.mbus.protocol.frame import SELECTED
+from simulator import faults
+from simulator.diz import Diz
+from simulator.meter import address
+from simulator.sensycal import SensyCal
+from simulator.usage import Usage
+from tests.meters_to_test import meter
+
+N = "12345678"
+VOLUME = f"sensor.water_meter_{N}_volume"
+KEY = bytes(range(16))
+
+
+@pytest.fixture
+def port(socket_enabled):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@asynccontextmanager
+async def other_master(port):
+    reader, writer = await asyncio.open_connection("127.0.0.1", port)
+
+    async def ask(frame):
+        writer.write(bytes(frame))
+        try:
+            return decode(await asyncio.wait_for(reader.read(300), 0.2))
+        except TimeoutError:
+            return None
+
+    try:
+        yield ask
+    finally:
+        writer.close()
+
+
+async def read(port, number=N, pages=1):
+    """Return the values of each telegram, or None for silence."""
+    async with other_master(port) as ask:
+        await ask(requests.select(Address(number)))
+        answers = [
+            await ask(requests.request_data(SELECTED, fcb=not n % 2))
+            for n in range(pages)
+        ]
+    return [
+        answer and [record.value for record in answer.records] for answer in answers
+    ]
+
+
+async def test_answers_come_from_memory_while_they_are_fresh(user, bus, port):
+    bus.meters = [water := meter(N, "04 13 39300000", "01 5B 14")]
+    await user.add_bus()
+    with pytest.raises(ConnectionRefusedError):
+        await read(port)
+    share = await user.add("share", port=port)
+    assert share.title == f"Share 127.0.0.1:{port}"
+    bus.faults = [faults.on_data(faults.lose, 3, skip=1)]  # the second telegram
+    await user.update(VOLUME)
+    bus.requests.clear()
+    assert await read(port, pages=2) == [[12.345], [20]]
+    assert not bus.requests
+
+    water.silent = True
+    await user.update(VOLUME)
+    assert await read(port) == [None]
+    await user.remove(share)
+    with pytest.raises(ConnectionRefusedError):
+        await read(port)
+
+
+async def test_decrypted_data_only_on_request(user, bus, port):
+    bus.meters = [meter(N, key=KEY)]
+    await user.add_bus()
+    await user.set_options(N, key=KEY.hex())
+    share = await user.add("share", port=port)
+    assert await read(port) == [[]]
+    await user.change(share, port=port, serve_decrypted=True)
+    assert await read(port) == [[12.345]]
+
+
+async def test_a_sensycal_shows_only_its_output_list(user, bus, port):
+    bus.meters = [SensyCal(address("ABB", N, 0x04), output_list=[25])]
+    await user.add_bus()
+    await user.set_options(N, model="sensycal")
+    await user.add("share", port=port)
+    assert await read(port, pages=2) == [[81.5], [81.5]]
+
+
+async def test_a_diz_appears_as_an_mbus_meter(user, line, modbus_url, port):
+    line.meters = [diz := Diz(imported=Usage(start=1_234_567))]
+    await user.add_bus("modbus", device=modbus_url, address=1)
+    await user.add("share", port=port)
+    assert (await read(port, "87654321"))[0][0] == 1_234_567
+    diz.listens_only = True
+    await user.wait(60)
+    assert await read(port, "87654321") == [None]
+
+
+async def test_a_concentrator_serves_derived_values_and_starts_a_scan(user, bus, port):
+    bus.meters = [meter(N)]
+    await user.add_bus()
+    await user.add("extreme", source=VOLUME)
+    await user.add("share", port=port, mode="concentrator", allow_programming=True)
+    assert (await read(port))[0].count(12.345) == 2
+    bus.meters.append(meter("22222222"))
+    async with other_master(port) as ask:
+        assert await ask(requests.send_data(0, requests.CI_APPLICATION_RESET, fcb=True))
+    await user.wait(120)
+    assert user.shown("22222222") == {"Volume": "12.345 m³"}
+    assert await read(port, "22222222") == [[12.345]]
+
+
+async def test_ports_that_cannot_be_used(user, bus, port):
+    bus.meters = [meter(N)]
+    await user.add_bus()
+    share = await user.add("share", port=port, host=" LocalHost ")
+    for fields, error in [
+        ({"port": port}, "address_in_use"),
+        ({"host": "my computer"}, "address_unusable"),
+        ({"advanced": {"device": user.url}}, "port_busy"),
+        ({"advanced": {"device": "/dev/no-such-port"}}, "port_missing"),
+    ]:
+        assert (await (await user.open_subentry("share")).submit(**fields))[
+            "errors"
+        ] == {"base": error}
+    await user.change(share, advanced={"device": "/dev/no-such-port"})
+    assert await read(port) == [[12.345]]
+
+    await user.stop()
+    with socket.create_server(("127.0.0.1", port)):
+        await user.restart()
+        await user.wait(5)
+        assert (set(user.issues()), user.state(VOLUME)) == ({"share"}, "12.345")
+    await user.wait(60)
+    assert (user.issues(), await read(port)) == ({}, [[12.345]])
