@@ -11,15 +11,10 @@ from tempfile import TemporaryDirectory
 
 import aiohttp
 
-from simulator.bus import Bus
-from simulator.household import household
-from simulator.serving import serve_tcp
-
-from . import dashboard, server
+from . import buses, dashboard, server
 from .client import Client, DemoError
 
 _USER = "demo"
-_FLOWS = "/api/config/config_entries/flow"
 
 
 def _arguments() -> argparse.Namespace:
@@ -40,24 +35,20 @@ async def _demo(args: argparse.Namespace, folder: Path) -> None:
     port, password = server.free_port(args.port), secrets.token_hex(4)
     server.configure(folder, port)
     async with AsyncExitStack() as stack:
-        bus = {"device": args.device, "baudrate": args.baudrate}
-        if args.device is None:
-            url = await stack.enter_async_context(serve_tcp(Bus(household())))
-            bus = {"device": url, "scan": "secondary"}
         print("Starting Home Assistant", flush=True)
         await stack.enter_async_context(server.running(folder))
         session = await stack.enter_async_context(aiohttp.ClientSession())
         client = Client(session, f"http://{server.HOST}:{port}")
         await client.onboard(_USER, password)
         await client.command("config/core/update", time_zone=_time_zone(), country="DE")
-        print(f"Scanning {bus['device']}", flush=True)
-        await client.finish_dialog(
-            _FLOWS, {"handler": "mbus"}, {"next_step_id": "mbus"}, bus
-        )
+        if args.device is None:
+            await buses.add_simulated(client, stack)
+        else:
+            await buses.add(client, "mbus", device=args.device, baudrate=args.baudrate)
         await dashboard.configure(client)
         print(
             f"\nOpen {client.url} and log in as {_USER} with the password {password}",
-            "The energy dashboard shows its first use after five to ten minutes.",
+            "The energy dashboard fills within ten minutes, with the past year too.",
             f"Ctrl-C stops the demo and deletes {folder}, which also holds its log.",
             sep="\n",
             flush=True,

@@ -5,6 +5,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 import json
 from pathlib import Path
+import shutil
 import socket
 import sys
 from typing import Any
@@ -37,6 +38,7 @@ def configure(folder: Path, port: int) -> None:
 
     (folder / ".storage").mkdir()
     (folder / "custom_components").symlink_to(_PROJECT / "custom_components")
+    shutil.copytree(_PROJECT / "blueprints", folder / "blueprints")
     (folder / "automations.yaml").write_text("[]\n")
     lines = [f"{name}:" for name in COMPONENTS] + [
         "automation: !include automations.yaml"

@@ -186,11 +186,8 @@ class PolledMeter:
                 await self._async_read()  # the use up to now is still to be counted
                 if self.error:
                     raise self.error
-                if (
-                    0
-                    < (rest := self.schedule.earliest - time.time())
-                    <= (self.schedule.pace.min_gap)
-                ):
+                rest = self.schedule.earliest - time.time()
+                if 0 < rest <= self.schedule.pace.min_gap:
                     await asyncio.sleep(rest)
                 if not self.may_read:
                     raise InvalidError(reason="budget_spent")

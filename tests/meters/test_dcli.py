@@ -285,3 +285,15 @@ async def test_a_bad_tariff_table_sends_nothing(user, added):
     with refused("no_day_type"):
         await user.act("set_tariff_table", N)
     assert not added.written
+
+
+async def test_a_register_that_is_no_longer_read_has_no_value(user, added):
+    assert user.shown(N)["On time"] == "24 h"
+    del added.registers["0422"]
+    await user.set(N, "Read now")
+    assert user.shown(N)["On time"] == "unavailable h"
+
+
+async def test_polling_never_switches_the_test_mode(user, added):
+    await user.set_options(N, advanced={"reset_subcode": 0x91})
+    assert added.test_mode == 0x90

@@ -109,6 +109,7 @@ async def test_a_logger_entry_is_never_taken_for_the_standard_telegram(
 
 
 async def test_presets_are_no_consumption(recorder_mock, user, bus, multical):
+    multical.log_sizes = {}
     await user.add_bus()
     await user.wait(600)
     multical.inputs[1] += 0.01
@@ -140,3 +141,17 @@ async def test_the_other_requests(user, bus, multical):
         assert_sent(bus, "multical", section)
     await user.wait(10)
     assert user.shown("31672106")["Pulse input A"] == "666.12 m³"
+
+
+async def test_a_preset_that_shows_late_is_no_consumption(
+    recorder_mock, user, multical, monkeypatch
+):
+    await user.add_bus()
+    await user.set_options(N, interval=900, import_history=False)
+    await user.wait(900)
+    monkeypatch.setattr(multical, "write", lambda ci, data: True)
+    with refused("not_applied"):
+        await user.set(N, "Pulse input A preset", 665.5)
+    multical.inputs[1] = 5000
+    await user.wait(3600)
+    assert (user.state(INPUT_A), await user.use(INPUT_A)) == ("5000", [])

@@ -170,3 +170,40 @@ async def test_a_new_number(user, bus, device):
     assert_sent(bus, "sensycal", "2.84")
     await user.wait(10)
     assert user.shown("19237001")["Energy"] == "51000 kWh"
+
+
+@pytest.mark.parametrize("items", [[6, 4], [6, 2], [2, 34, 6]])
+async def test_counter_3_in_kwh_does_not_pass_for_the_energy(user, device, items):
+    device.outputs[6] = real("0506", 70_000)
+    await add(user)
+    await user.act("set_output_list", N, items=items)
+    await user.wait(130)
+    assert user.state(ENERGY) == "51000"
+
+
+async def test_the_answer_to_raw_data_does_not_pass_for_live_values(user, device):
+    device.heat = Usage(1)
+    await add(user, allow_service_operations=True)
+    before = float(user.state(ENERGY))
+    await user.act("send_user_data", N, data="88C040FD20 88C040FD21")
+    for _ in range(3):
+        assert float(user.state(ENERGY)) >= before
+        await user.wait(60)
+
+
+async def test_a_counter_that_stays_as_it_was_is_no_success(user, device, monkeypatch):
+    device.output_list = [85, 2]
+    await add(user, allow_service_operations=True)
+    monkeypatch.setattr(device, "_set_energy", lambda data: None)
+    for value in (50_600, 5):
+        with refused("not_applied"):
+            await user.act("set_counter", N, counter="energy", value=value)
+
+
+async def test_a_value_without_its_unit_makes_no_second_sensor(user, device):
+    device.data_field = [real("057f", 51_000)]
+    await add(user)
+    await user.act("set_output_list", N, items=[4])
+    await user.wait(70)
+    assert user.entities(N)["Energy"].entity_id == ENERGY
+    assert user.state(ENERGY) == "unavailable"

@@ -47,4 +47,5 @@ async def test_the_demos_meters_by_secondary_address(socket_enabled, index):
     header = telegram.body.bodyHeader
     assert bytes(header.id_nr).hex().upper() == address.number
     assert header.manufacturer_field.decodeManufacturer == address.manufacturer
-    assert any(float(record.parsed_value) > 0 for record in telegram.records[:3])
+    values = [record.parsed_value for record in telegram.records[:3]]
+    assert any(value > 0 for value in values if not isinstance(value, str))

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from typing import ClassVar
+from functools import cached_property
+from typing import ClassVar, Self
 
 from ..bus.session import Session
 from ..protocol.address import Address
@@ -152,9 +153,14 @@ class Generic:
         shown = {"status": status} | ({"code": max(codes.values())} if codes else {})
         return Snapshot(readings, frozenset(faults), shown)
 
+    @cached_property
+    def _archivist(self) -> Self:
+        """Return a twin, so that we learn nothing about live records from a log."""
+        return type(self)(self.address, {})
+
     def as_live(self, records: Iterable[Record]) -> Iterator[Reading]:
         """Yield the readings of a log entry, under the keys of their live values."""
-        return self.convert(
+        return self._archivist.convert(
             record._replace(header=replace(record.header, storage=0))
             for record in records
         )
