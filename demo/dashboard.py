@@ -29,11 +29,15 @@ async def _sensors(client: Client) -> dict[str, Any]:
 
 
 async def configure(client: Client) -> None:
-    """Make the first electricity meter the grid, and any other a device."""
+    """Make one electricity meter the grid, by choice one with a log."""
     sensors = await _sensors(client)
     sources: list[dict[str, Any]] = []
     devices: list[dict[str, Any]] = []
-    for unique_id, state in sensors.items():
+    with_logs = {key.partition("_")[0] for key in sensors if "log_progress" in key}
+    for unique_id in sorted(
+        sensors, key=lambda key: key.partition("_")[0] not in with_logs
+    ):
+        state = sensors[unique_id]
         meter, _, key = unique_id.partition("_")
         kind, entity_id = state["attributes"].get("device_class"), state["entity_id"]
         if key not in ("energy", "volume") or kind not in ("energy", "gas", "water"):

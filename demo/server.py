@@ -29,15 +29,18 @@ def free_port(preferred: int) -> int:
         return int(probe.getsockname()[1])
 
 
-def configure(folder: Path, port: int) -> None:
-    """Fill an empty configuration folder."""
+def configure(
+    folder: Path, port: int, components: Path | None = _PROJECT / "custom_components"
+) -> None:
+    """Fill an empty configuration folder. An installed wheel needs no `components`."""
 
     def store(key: str, version: int, data: dict[str, Any]) -> None:
         content = {"version": version, "key": key, "data": data}
         (folder / ".storage" / key).write_text(json.dumps(content))
 
     (folder / ".storage").mkdir()
-    (folder / "custom_components").symlink_to(_PROJECT / "custom_components")
+    if components:
+        (folder / "custom_components").symlink_to(components)
     shutil.copytree(_PROJECT / "blueprints", folder / "blueprints")
     (folder / "automations.yaml").write_text("[]\n")
     lines = [f"{name}:" for name in COMPONENTS] + [

@@ -52,7 +52,8 @@ def before(logged: Sequence[Point], first: Point, zone: tzinfo) -> list[Point]:
         if not 0 < point.value <= points[-1].value * (1 + _NOISE):
             break
         points.append(Point(point.at, min(point.value, points[-1].value)))
-    return list(_spread(points[::-1], zone, ()))
+    last_day = range(int(first.at) // HOUR * HOUR - _HOURLY_UP_TO, int(first.at), HOUR)
+    return list(_spread(points[::-1], zone, last_day))
 
 
 def between(
