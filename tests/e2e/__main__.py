@@ -15,11 +15,10 @@ from playwright.async_api import async_playwright, expect
 from demo import dashboard, server
 from demo.client import Client
 from simulator.bus import Bus
-from simulator.meter import address
+from simulator.meter import Meter, address
 from simulator.multical import DAYS, MINUTES_1, Multical
 from simulator.serving import serve_tcp
 from simulator.usage import Clock, Usage
-from tests.meters_to_test import meter
 
 SECOND = 1000
 FIRST_STATISTICS = 8 * 60  # the recorder compiles every five minutes
@@ -43,7 +42,7 @@ async def add_bus(page, url):
     await page.get_by_text("M-Bus (converter").click()
     await page.locator("ha-selector-serial_port ha-picker-field").click()
     await page.get_by_text("Enter manually", exact=True).click()
-    await page.locator("ha-selector-serial_port input").last.fill(
+    await page.locator("ha-selector-serial_port input[required]").fill(
         url.removeprefix("socket://")
     )
     await page.get_by_text("By secondary address only").click()
@@ -103,14 +102,13 @@ async def main(folder, how, site):
         address("KAM", "71000270", 0x04, 0x35), heat=Usage(2000), clock=Clock()
     )
     heat.log_sizes = {MINUTES_1: 6, DAYS: 7}
+    water = Meter(address("ABC", "12345678", 0x07), [bytes.fromhex("04 13 39300000")])
     port = server.free_port(0)
     server.configure(folder, port, site / "custom_components" if how == "zip" else None)
     if how != "zip":
         os.environ["PYTHONPATH"] = str(site)
     async with AsyncExitStack() as stack:
-        url = await stack.enter_async_context(
-            serve_tcp(Bus([heat, meter("12345678")], timed=True))
-        )
+        url = await stack.enter_async_context(serve_tcp(Bus([heat, water], timed=True)))
         await stack.enter_async_context(server.running(folder))
         session = await stack.enter_async_context(aiohttp.ClientSession())
         client = Client(session, f"http://{server.HOST}:{port}")
