@@ -1,13 +1,21 @@
 """Every name has its words, in every language."""
 
+import ast
 import json
 from pathlib import Path
 from string import Formatter
 
+from homeassistant.helpers.selector import selector
+import yaml
+
 from custom_components import mbus
+from custom_components.mbus.actions import ACTIONS
+from custom_components.mbus.flows.forms import FORMS, field_names
 from custom_components.mbus.meters.catalogue import MEDIA
 from custom_components.mbus.protocol import codes, extensions
 from custom_components.mbus.protocol.redaction import SECRET_QUANTITIES
+
+FOLDER = Path(mbus.__file__).parent
 
 
 def flat(tree, prefix=""):
@@ -19,7 +27,7 @@ def flat(tree, prefix=""):
 
 
 def load(language):
-    path = Path(mbus.__file__).parent / "translations" / f"{language}.json"
+    path = FOLDER / "translations" / f"{language}.json"
     return dict(flat(json.loads(path.read_text())))
 
 
@@ -55,3 +63,46 @@ def test_every_field_has_a_description():
     fields = [key for key in texts if ".step." in key and ".data." in key]
     assert fields
     assert all(key.replace(".data.", ".data_description.") in texts for key in fields)
+
+
+def test_every_reason_for_an_error_has_a_message():
+    calls = (
+        node
+        for path in FOLDER.rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.Call) and ast.unparse(node.func).endswith("Error")
+    )
+    reasons = {
+        argument.value
+        for call in calls
+        for argument in (
+            *call.args[1:2],
+            *(k.value for k in call.keywords if k.arg == "reason"),
+        )
+        if isinstance(argument, ast.Constant)
+    }
+    worded = {key.removesuffix(".message").rpartition(".")[2] for key in load("en")}
+    assert len(reasons) > 50
+    assert reasons - worded == {"profile_too_large"}  # which the form rules out
+
+
+def test_every_action_has_its_words_selectors_and_icon():
+    described = yaml.safe_load((FOLDER / "services.yaml").read_text())
+    icons = json.loads((FOLDER / "icons.json").read_text())["services"]
+    assert described.keys() == icons.keys() == ACTIONS.keys()
+    texts = load("en")
+    for name, action in ACTIONS.items():
+        fields = described[name].get("fields", {})
+        assert fields.keys() == {str(field) for field in action.fields}
+        assert f"services.{name}.description" in texts
+        for field, description in fields.items():
+            assert selector(description["selector"])
+            assert f"services.{name}.fields.{field}.description" in texts
+
+
+def test_every_field_of_a_bus_has_a_label():
+    labelled = {key.rpartition(".")[2] for key in load("en") if ".data." in key}
+    fields = {
+        name for forms in FORMS.values() for form in forms for name in field_names(form)
+    }
+    assert fields <= labelled
