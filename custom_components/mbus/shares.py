@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
 from functools import partial
+import time
 from typing import Any
 
 from homeassistant.config_entries import ConfigSubentry
@@ -21,6 +22,7 @@ from .coordinator import BusCoordinator
 from .meters.mbus import MbusMeter
 from .names import escape_markdown
 from .polled_meter import PolledMeter
+from .readout.schedule import DAY
 from .readout.share import Mode, Offer, Options, Share
 from .registry import async_add_meter, new_meters
 
@@ -36,6 +38,10 @@ def _options(data: Mapping[str, Any]) -> Options:
 def _offer(meter: PolledMeter, before: Offer | None) -> Offer:
     driver, read_at = meter.driver, meter.dossier.last_read or 0
     until = read_at + _FRESH_FOR * meter.schedule.interval if meter.snapshot else 0
+    if until and meter.is_doubted:
+        if before:
+            return before
+        until = 0
     if not isinstance(driver, MbusMeter):
         if before and not meter.snapshot:
             return replace(before, fresh_until=0)
@@ -64,6 +70,7 @@ class Shares:
         self._lock = asyncio.Lock()
         self._is_stopped = False
         self._scan: asyncio.Task[None] | None = None
+        self._scanned = 0.0
         bus.async_watch_meters(self._watch)
         bus.config_entry.async_on_unload(
             async_track_time_interval(
@@ -86,7 +93,15 @@ class Shares:
         self._offers.pop(meter.id, None)
 
     def _share(self, data: Mapping[str, Any]) -> Share:
-        return Share(_options(data), self._offers, self._bus.store.engine, self._rescan)
+        engine = self._bus.store.engine
+        return Share(_options(data), self._offers, engine, self._rescan, self._replan)
+
+    def _replan(self) -> None:
+        """Wake the coordinator, which may be asleep past a newly programmed start."""
+        bus = self._bus
+        bus.config_entry.async_create_background_task(
+            bus.hass, bus.async_request_refresh(), f"{bus.name} poll"
+        )
 
     async def async_try(
         self, data: Mapping[str, Any], old: ConfigSubentry | None
@@ -172,7 +187,11 @@ class Shares:
                 for found in new_meters(bus.hass, survey):
                     async_add_meter(bus, found)
 
+        has_budget = any(meter.schedule.pace.budget for meter in bus.meters.values())
+        if has_budget and abs(time.time() - self._scanned) < DAY:
+            return  # each scan reads every meter, and would leave no reads for polls
         if self._scan is None or self._scan.done():
+            self._scanned = time.time()
             self._scan = bus.config_entry.async_create_background_task(
                 bus.hass, scan(), f"{bus.name} scan"
             )

@@ -1,5 +1,6 @@
 """Faults and tariffs, as automations see them."""
 
+import asyncio
 from datetime import datetime, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -296,3 +297,38 @@ async def test_without_a_table_the_registers_tell(user, bus):
         await user.update(TARIFF)
         assert user.state(TARIFF) == tariff
     assert user.attributes(TARIFF)["method"] == "registers"
+
+
+async def test_registers_that_keep_advancing_together_tell_no_tariff(user, bus):
+    bus.meters = [device := meter(N, "81 10 03 0A  81 20 03 0A", medium=0x02)]
+    await user.add_bus()
+    await user.update(TARIFF)
+    shown = []
+    for first, second in ((11, 10), (12, 11), (13, 12), (14, 13)):
+        serve_records(device, f"81 10 03 {first:02X}  81 20 03 {second:02X}")
+        await user.update(TARIFF)
+        shown.append(user.state(TARIFF))
+    assert shown == ["t1", "t2", "unknown", "unknown"]
+
+
+async def test_silence_at_the_switch_loses_no_tariff_change(user, dcli, automate):
+    await user.add_bus()  # at 11:02, and T3 ends at 18:00
+    await user.set_options(N, interval=900)
+    sent = await automate(
+        "tariff_change", sensor=TARIFF, tariff="t3", on_end=notify("off")
+    )
+    await user.wait(6 * 3600 + 40 * 60)
+    dcli.silent = True
+    await asyncio.sleep(20 * 60)  # the automation is waiting too
+    dcli.silent = False
+    await user.wait(1800)
+    assert (user.state(TARIFF), sent()) == ("t4", [("off",)])
+
+
+async def test_a_fault_outlasts_a_lost_record_but_not_one_that_is_gone(user, bus):
+    bus.meters = [device := meter(N, "01 FD17 01", medium=0x04)]
+    await user.add_bus()
+    serve_records(device, "01 13 05")
+    for hours, state in ((1, "on"), (2, "off")):
+        await user.wait(hours * 3600)
+        assert user.state(PROBLEM) == state

@@ -6,6 +6,7 @@ import time
 from homeassistant.helpers import device_registry as dr
 import pytest
 
+from simulator.dcli import Dcli
 from simulator.diz import Diz
 from simulator.meter import Meter, address, records
 from simulator.usage import Usage
@@ -225,6 +226,9 @@ async def test_a_change_of_tenant(user, bus, line, modbus_url):
         with refused(reason):
             await user.call("mbus.freeze", device_id=devices[1], name=name)
     await user.remove(user.subentry(N))
+    await user.stop()
+    with refused("bus_not_loaded"):
+        await user.call("mbus.get_snapshot", response=True, name="Flat 1")
     await user.restart()
     assert await user.call("mbus.get_snapshot", response=True, name="Flat 1") == frozen
     listed = await user.call("mbus.list_snapshots", response=True)
@@ -262,3 +266,47 @@ async def test_a_damaged_store_is_kept_and_stops_nothing(
     assert user.state("sensor.peak") == "3600"
     (kept,) = hass_storage[f"mbus.{user.entry.entry_id}"]["data"]["unreadable"]
     assert ": 5" in str(kept)
+
+
+async def test_a_budget_without_spare_reads_is_spent_at_the_edges(user, bus):
+    others = [meter(f"2000000{n}", "0403 00000000" * 38) for n in range(6)]
+    bus.meters = [heater := Heater(address("ABC", N, 0x04)), *others]
+    heater.pages = [heater.page_now]
+    await (
+        user.add_bus()
+    )  # whose round takes so long that it starts well before the hour
+    for other in others:
+        await user.set_options(other.address.number, interval=86400)
+    await user.set_options(N, interval=3600, budget=24)
+    await user.wait(48 * HOUR)
+    await user.add("tariff", source=ENERGY, name="Night")
+    await user.wait(24 * HOUR)
+    assert number(user, "sensor.night") == pytest.approx(8 * 3.6, abs=0.01)
+
+
+async def test_the_plain_maximum_of_a_tariff_is_not_the_meters_count(user, heater):
+    await user.add("tariff", source=ENERGY, name="Noon", start="12:00:00", duration=2)
+    await user.add("extreme", source="sensor.noon", name="Peak")
+    await until(user, 13)
+    await user.update(ENERGY)
+    assert user.state("sensor.peak") == user.state("sensor.noon")
+
+
+async def test_a_window_too_short_for_an_extreme_removes_nothing(user, heater):
+    tariff = await user.add("tariff", source=ENERGY, name="Night")
+    hours = {"interval": 2, "interval_unit": "hours"}
+    await user.add("extreme", source="sensor.night", name="Peak", **hours)
+    await user.add("profile", source="sensor.peak", name="Peaks", **hours)
+    dialog = await user.change(tariff, duration=1)
+    assert len(user.entry.subentries) == 4
+    assert dialog["errors"] == {"base": "interval_too_long"}
+
+
+async def test_a_value_that_polls_do_not_bring_is_no_source(user, bus):
+    bus.meters = [Dcli(address("EMH", N, 0x02, 3))]
+    await user.add_bus()
+    await user.wait(60)
+    entities = user.entities(N).values()
+    source = next(e.entity_id for e in entities if e.unique_id.endswith("_on_time"))
+    dialog = await (await user.open_subentry("tariff")).submit(source=source)
+    assert dialog.result.get("errors") == {"base": "source_unsuitable"}

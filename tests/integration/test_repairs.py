@@ -148,3 +148,20 @@ async def test_a_clock_that_is_far_off(user, freezer, bus):
     await dialog.submit()
     await user.wait(70)
     assert (clock.now().hour, user.issues()) == (12, {})
+
+
+@pytest.mark.parametrize(
+    ("header", "key"),
+    [("04 13", "volume"), ("04 93 FC 0C", "volume_net"), ("04 22", "on_time")],
+)
+async def test_a_replacement_adds_nothing_to_a_tariff(user, bus, header, key):
+    bus.meters = [meter(N, f"{header} 10000000", primary=3)]
+    await user.add_bus()
+    entities = user.entities(N).values()
+    source = next(e.entity_id for e in entities if e.unique_id.endswith(f"_{key}"))
+    await user.add("tariff", source=source, name="All", duration=24)
+    bus.meters = [meter(NEW, f"{header} 00100000", primary=3)]
+    await user.wait(1800)
+    await (await repair(user, "other_meter")).submit(next_step_id="replace")
+    await user.wait(1800)
+    assert float(user.state("sensor.all")) == 0

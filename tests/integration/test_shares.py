@@ -8,13 +8,13 @@ import pytest
 
 from custom_components.mbus.protocol import decode, requests
 from custom_components.mbus.protocol.address import Address
-from custom_components.mbus.protocol.frame import SELECTED
+from custom_components.mbus.protocol.frame import SELECTED, Frame
 from simulator import faults
 from simulator.diz import Diz
 from simulator.meter import address
 from simulator.sensycal import SensyCal
 from simulator.usage import Usage
-from tests.meters_to_test import meter
+from tests.meters_to_test import meter, serve_records
 
 N = "12345678"
 VOLUME = f"sensor.water_meter_{N}_volume"
@@ -143,3 +143,40 @@ async def test_ports_that_cannot_be_used(user, bus, port):
         assert (set(user.issues()), user.state(VOLUME)) == ({"share"}, "12.345")
     await user.wait(60)
     assert (user.issues(), await read(port)) == ({}, [[12.345]])
+
+
+@pytest.mark.parametrize("mode", ["transparent", "concentrator"])
+async def test_a_doubted_count_is_not_served(user, bus, port, mode):
+    bus.meters = [water := meter(N)]
+    await user.add_bus()
+    await user.add("share", port=port, mode=mode)
+    serve_records(water, "04 13 00000000")
+    await user.update(VOLUME)
+    assert (user.state(VOLUME), await read(port)) == ("12.345", [[12.345]])
+    await user.update(VOLUME)
+    assert (user.state(VOLUME), await read(port)) == ("0", [[0]])
+
+
+async def test_what_is_programmed_is_read_from_its_start(user, bus, port):
+    bus.meters = [meter(N)]
+    await user.add_bus()  # at 11:02, and the next poll is at 11:15
+    await user.add("share", port=port, mode="concentrator", allow_programming=True)
+    # A profile of the volume: three values, one a minute, from 11:05.
+    records = "8102FDA208 03  8102FD25 01  84026D 050B443B  80029308"
+    async with other_master(port) as ask:
+        await ask(requests.select(Address(N)))
+        assert await ask(Frame(0x53, SELECTED, 0x51, bytes.fromhex(records)))
+    await user.wait(330)
+    assert (await read(port))[0].count(12.345) == 1 + 3
+
+
+async def test_scans_for_the_other_master_leave_a_budget_to_the_polls(user, bus, port):
+    bus.meters = [meter(N)]
+    await user.add_bus()
+    await user.set_options(N, interval=7200, budget=24)
+    await user.add("share", port=port, mode="concentrator", allow_programming=True)
+    for _ in range(36):
+        async with other_master(port) as ask:
+            await ask(requests.send_data(0, requests.CI_APPLICATION_RESET, fcb=True))
+        await user.wait(900)
+    assert await read(port) == [[12.345]]

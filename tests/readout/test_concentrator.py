@@ -65,6 +65,15 @@ def start(clock, sharing):
     return start
 
 
+async def test_a_snapshot_of_a_replaced_meter_is_not_its_successors(start):
+    rig = Rig()
+    rig.read(time.time(), 100)
+    for name, number in (("before", "99999999"), ("after", ADDRESS.number)):
+        rig.engine.freeze(name, ["m"], 0).numbers["m"] = number
+    values = await (await start(rig)).values()
+    assert [key for key in values if key.startswith("energy_s")] == ["energy_s20000"]
+
+
 async def test_the_users_values_are_served_and_cannot_be_deleted(start):
     rig = Rig(
         night=Tariff(ENERGY, NIGHT),

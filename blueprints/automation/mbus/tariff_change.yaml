@@ -1,8 +1,8 @@
 blueprint:
   name: Act on a tariff change
   description: >-
-    Runs actions when a meter's tariff starts and when it ends. A restart, or a meter
-    that answers again, is no change.
+    Runs actions when a meter's tariff starts and when it ends. A change while the
+    meter is silent is made up for when it answers again.
   domain: automation
   homeassistant:
     min_version: 2026.10.0
@@ -39,21 +39,28 @@ blueprint:
 
 mode: queued
 
+variables:
+  sensor: !input sensor
+  tariff: !input tariff
+
 triggers:
   - trigger: state
-    id: start
     entity_id: !input sensor
     not_from: [unavailable, unknown]
-    to: !input tariff
-  - trigger: state
-    id: end
-    entity_id: !input sensor
-    from: !input tariff
-    not_to: [unavailable, unknown]
 
 actions:
-  - if:
-      - condition: trigger
-        id: start
-    then: !input on_start
-    else: !input on_end
+  - condition: "{{ trigger.from_state is not none and trigger.to_state is not none }}"
+  - variables:
+      before: "{{ trigger.from_state.state }}"
+      after: "{{ trigger.to_state.state }}"
+  # The tariff may switch while the meter is silent.
+  - if: "{{ after in ['unavailable', 'unknown'] }}"
+    then:
+      - wait_template: "{{ has_value(sensor) }}"
+      - variables:
+          after: "{{ states(sensor) }}"
+  - choose:
+      - conditions: "{{ before != tariff and after == tariff }}"
+        sequence: !input on_start
+      - conditions: "{{ before == tariff and after != tariff }}"
+        sequence: !input on_end

@@ -4,6 +4,7 @@ import asyncio
 import time
 from typing import Any
 
+from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import ATTR_DEVICE_ID, ATTR_NAME
 from homeassistant.helpers import config_validation as cv
 import voluptuous as vol
@@ -20,7 +21,11 @@ _NAME: dict[Any, Any] = {vol.Required(ATTR_NAME): vol.All(cv.string, str.strip)}
 
 
 def _buses(request: Request) -> list[BusCoordinator]:
-    entries = request.call.hass.config_entries.async_loaded_entries(DOMAIN)
+    """Return all buses. Without one, a snapshot would only seem to be whole."""
+    entries = request.call.hass.config_entries.async_entries(DOMAIN, False, False)
+    for entry in entries:
+        if entry.state is not ConfigEntryState.LOADED:
+            raise InvalidError(entry.title, "bus_not_loaded")
     return [entry.runtime_data for entry in entries]
 
 

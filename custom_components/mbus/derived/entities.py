@@ -106,6 +106,16 @@ class TariffSensor(_ValueSensor):
         return {"unassigned": as_number(self.derived.unassigned)}
 
 
+class ProfileSensor(_ValueSensor):
+    """The newest entry."""
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any]:
+        entries = self.derived.entries
+        return {"time": dt_util.utc_from_timestamp(entries[-1].at) if entries else None}
+
+
 class WindowSensor(DerivedEntity, BinarySensorEntity):
     """On while the tariff's window is open."""
 
@@ -156,7 +166,7 @@ type Kinds = Mapping[str, tuple[type[DerivedEntity], ...]]
 SENSORS: Kinds = {
     SUBENTRY_TARIFF: (TariffSensor,),
     SUBENTRY_EXTREME: (_ValueSensor, ExtremeTimeSensor),
-    SUBENTRY_PROFILE: (_ValueSensor,),
+    SUBENTRY_PROFILE: (ProfileSensor,),
 }
 BINARY_SENSORS: Kinds = {SUBENTRY_TARIFF: (WindowSensor,)}
 BUTTONS: Kinds = {SUBENTRY_EXTREME: (ResetButton,)}

@@ -120,7 +120,8 @@ class DerivedFlow(SingleForm):
         if meter := bus.meters.get(owner):
             key = entity.unique_id.removeprefix(f"{meter.subentry.unique_id}_")
             register = meter.dossier.registers.get(key)
-            if register and register.decimals is not None:
+            is_polled = key not in meter.driver.rare_readings
+            if register and register.decimals is not None and is_polled:
                 if is_tariff and not is_counter(register):
                     raise InvalidError(reason="source_no_counter")
                 return owner, key

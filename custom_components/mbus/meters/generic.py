@@ -1,5 +1,6 @@
 """Any meter that follows the standard. The other M-Bus models build on this one."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -32,6 +33,7 @@ _STATUS_FAULTS = {
 _MAKERS_STATUS = FlagRegister("status", "status_bit")
 _READABLE = (Encryption.NONE, Encryption.DECRYPTED)
 _MAX_HEADERS = 2048
+_GONE_AFTER = 10
 
 
 class Generic:
@@ -48,6 +50,7 @@ class Generic:
         self.address = address
         self.memory = memory
         self._twins = Twins(memory.setdefault("twins", {}))
+        self._missed = Counter[str]()
         self._conversions: dict[tuple[RecordHeader, bool], Conversion] = {}
 
     @classmethod
@@ -148,7 +151,10 @@ class Generic:
             if (reading := readings.get(flags.key)) and isinstance(
                 reading.value, Decimal
             ):
-                codes[flags.key] = int(reading.value)
+                codes[flags.key], self._missed[flags.key] = int(reading.value), 0
+            self._missed[flags.key] += 1
+            if self._missed[flags.key] > _GONE_AFTER:  # the meter no longer sends it
+                codes.pop(flags.key, None)
             faults |= flags.faults(codes.get(flags.key, 0))
         shown = {"status": status} | ({"code": max(codes.values())} if codes else {})
         return Snapshot(readings, frozenset(faults), shown)

@@ -98,6 +98,8 @@ class ActiveTariff:
         self._counts: dict[str, Decimal] = {}
         self._read_at = 0.0
         self._advancing: int | None = None
+        self._alone: int | None = None
+        """The tariff that was the only one to advance, when any last did."""
 
     @property
     def method(self) -> Method:
@@ -119,7 +121,7 @@ class ActiveTariff:
 
     def forget(self) -> None:
         """Drop what the registers have shown, since the meter was silent."""
-        self._counts, self._advancing = {}, None
+        self._counts, self._advancing, self._alone = {}, None, None
 
     def observe(self, readings: Mapping[str, Reading], now: float) -> None:
         """Compare a read with the one before."""
@@ -136,11 +138,12 @@ class ActiveTariff:
             t for key, (t, value) in counters.items() if value > before.get(key, value)
         }
         if len(risen) == 1:
+            self._advancing = self._alone = min(risen)
             self._judge_table(min(risen), since, now)
-        elif risen:  # it has switched between the two reads
-            risen.discard(self._advancing or 0)
-        if risen:
+        elif risen:  # it has switched between the two reads, once or more
+            risen.discard(self._alone or 0)
             self._advancing = min(risen) if len(risen) == 1 else None
+            self._alone = None
 
     def _judge_table(self, tariff: int, since: float, now: float) -> None:
         if (timetable := self.timetable) is None:

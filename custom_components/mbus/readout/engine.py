@@ -11,7 +11,7 @@ from ..bus.errors import InvalidError
 from ..meters.reading import Reading
 from .derivations import Definition, Derivations, DerivedValue
 from .derived import Sample
-from .extreme import ExtremeValue
+from .extreme import Extreme, ExtremeValue
 from .frozen import Frozen, FrozenMeter, Kept, check_room
 from .outages import Outages
 from .profile import ProfileLog
@@ -87,7 +87,13 @@ class Engine:
     def check(self, definition: Definition, replaces: str = "") -> None:
         """Raise InvalidError if the user could not add this definition."""
         others = self.state.derivations.without(replaces)
-        others.build(definition, self.meters, programmed=False)
+        value = others.build(definition, self.meters, programmed=False)
+        others.values[replaces] = value
+        for key, child in self.values.items():  # what is built on it must still fit
+            if replaces in child.parents and not child.programmed:
+                others.without(key).build(
+                    child.definition, self.meters, programmed=False
+                )
 
     def configure(
         self, meters: Collection[str], definitions: Mapping[str, Definition]
@@ -149,8 +155,11 @@ class Engine:
     def _sample(
         self, value: DerivedValue, now: float, readings: Mapping[str, Reading] | None
     ) -> Sample | None:
-        if isinstance(value, ProfileLog) and value.parents:
-            return self.values[value.parents[0]].output
+        # Only an increase is the same for a tariff as for its counter.
+        definition = value.definition
+        is_increase = isinstance(definition, Extreme) and definition.every
+        if isinstance(definition.source, str) and not is_increase:
+            return self.values[definition.source].output
         reading = (readings or {}).get(value.source.key)
         if reading and isinstance(reading.value, Decimal):
             return Sample(reading.register, reading.value, now, now)

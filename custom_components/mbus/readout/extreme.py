@@ -16,7 +16,7 @@ from .recurrence import EARLY, Recurrence, Window, wall_time
 class Extreme:
     """The definition of an extreme.
 
-    A tariff's id as the source stands for its counter, inside its window.
+    A tariff's id as the source stands for its total or its increase, inside its window.
     """
 
     source: Source | str

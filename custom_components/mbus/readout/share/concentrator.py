@@ -43,6 +43,8 @@ class ReadoutUnit:
     offers: Mapping[str, Offer]
     options: Options
     rescan: Callable[[], None]
+    replan: Callable[[], None] = lambda: None
+    """Is told that the engine may need a read sooner than it has said."""
     rescanned: float = -math.inf
     accesses: Counter[str] = field(default_factory=Counter)
 
@@ -160,11 +162,12 @@ class _Selection(Slave):
             if meter in unit.engine.meters and unit.may_serve(offer):
                 bench = Workbench(unit.engine, meter, offer)
                 programmer = Programmer(bench, now, is_fresh=offer.is_fresh(now))
-                before = deepcopy(bench.program), len(unit.engine.values)
+                before = deepcopy(bench.program), [*unit.engine.values]
                 for record in request.records:
                     programmer.apply(record)
-                if (bench.program, len(unit.engine.values)) != before:
+                if (bench.program, [*unit.engine.values]) != before:
                     unit.engine.changed(urgent=True)
+                    unit.replan()
             await asyncio.sleep(0)
         return True
 

@@ -19,7 +19,7 @@ from ..recurrence import Span, Unit
 from ..tariff import TariffTotal
 from .encoding import SPAN_UNITS, count_record, time_record, value_record
 from .informations import Information, informations_of, is_sent
-from .offer import Offer
+from .offer import Offer, bus_number
 
 type Row = tuple[RecordHeader, bytes]
 
@@ -182,7 +182,10 @@ class Listing:
     def _frozen(self) -> Iterator[Row]:
         frozen: dict[int, FrozenMeter] = dict(self._program.frozen)
         for snapshot in self._engine.snapshots.values():
-            if values := snapshot.meters.get(self._meter):
+            values = snapshot.meters.get(self._meter)
+            then = snapshot.numbers.get(self._meter, self._offer.address.number)
+            # A replacement keeps the id, but the old counts are not its own.
+            if values and self._offer.address.number in (then, bus_number(then)):
                 frozen[snapshot.storage] = values
         for storage, values in sorted(frozen.items()):
             yield from self._time(_header("date_time", storage=storage), values.at)

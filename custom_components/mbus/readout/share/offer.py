@@ -83,10 +83,16 @@ class Offer:
         ]
 
 
+def bus_number(own: str) -> str:
+    """Return the identification number for a meter's own number."""
+    number = own[-NUMBER_DIGITS:].zfill(NUMBER_DIGITS)
+    if re.fullmatch("[0-9]+", number):
+        return number
+    return f"{crc32(own.encode()) % 10**NUMBER_DIGITS:08d}"
+
+
 def _address_of(nameplate: Nameplate) -> Address:
-    number = nameplate.number[-NUMBER_DIGITS:].zfill(NUMBER_DIGITS)
-    if not re.fullmatch("[0-9]+", number):
-        number = f"{crc32(nameplate.number.encode()) % 10**NUMBER_DIGITS:08d}"
+    number = bus_number(nameplate.number)
     letters = re.match(r"[A-Z]{3}\b", nameplate.maker or "")
     code = manufacturer_code(letters[0]) if letters else 0
     return Address(number, code, 0, _MEDIUM_CODES.get(nameplate.medium, 0))

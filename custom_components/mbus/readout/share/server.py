@@ -40,12 +40,13 @@ class Share:
         offers: Mapping[str, Offer],
         engine: Engine,
         rescan: Callable[[], None],
+        replan: Callable[[], None] = lambda: None,
     ) -> None:
         """Prepare; nothing listens yet. The caller keeps `offers` up to date."""
         self.options = options
         self.port: int | None = None
         """The TCP port, while it listens on one."""
-        self._unit = ReadoutUnit(engine, offers, options, rescan)
+        self._unit = ReadoutUnit(engine, offers, options, rescan, replan)
         self._server: asyncio.Server | None = None
         self._serial: SerialLine | None = None
         self._clients: set[TcpLine] = set()
