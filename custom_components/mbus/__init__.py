@@ -11,12 +11,11 @@ from .const import DOMAIN
 from .coordinator import BusCoordinator, BusEntry
 from .derived.values import DerivedValues
 from .errors import explained
-from .history import History
+from .history import History, async_mend_seams_regularly
 from .issues import async_watch_for_issues
 from .lines import line_of
 from .names import Names
 from .operations import async_sync_clocks_daily
-from .seams import async_mend_seams_regularly
 from .shares import Shares
 from .store import BusStore
 

@@ -45,13 +45,15 @@ class LogReader:
         self._task: asyncio.Task[list[Logged]] | None = None
         self._reported = 0.0
 
-    async def async_read(self, log: Log[Any], start: float, end: float) -> list[Logged]:
+    async def async_read(
+        self, log: Log[Any], start: float, end: float, in_part: bool = False
+    ) -> list[Logged]:
         """Return the entries between two times, and perhaps some around them."""
         if self.log:
             raise InvalidError(reason="log_running")
         self.log, self.count = log.key, 0
         self._report()
-        reading = self._async_read(log, start, end)
+        reading = self._async_read(log, start, end, in_part)
         task = self._task = self._create_task(reading, f"{self._meter.id} log")
         task.add_done_callback(self._done)
         try:
@@ -78,7 +80,7 @@ class LogReader:
             await asyncio.wait([task])
 
     async def _async_read(
-        self, log: Log[Any], start: float, end: float
+        self, log: Log[Any], start: float, end: float, in_part: bool = False
     ) -> list[Logged]:
         meter = self._meter
         error = meter.clock.error(meter.zone) if meter.clock else 0
@@ -87,7 +89,9 @@ class LogReader:
         )
         margin = timedelta(seconds=HOUR)  # the clock may ignore summer time
         entries = await log.read(
-            Query(since - margin, until + margin, self._async_talk, self._count)
+            Query(
+                since - margin, until + margin, self._async_talk, self._count, in_part
+            )
         )
         times = timeline([entry.time for entry in entries], meter.zone, meter.clock)
         return [Logged(at, e.readings) for at, e in zip(times, entries, strict=True)]

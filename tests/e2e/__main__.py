@@ -69,7 +69,7 @@ async def change_a_number(page, heat):
 
 
 async def see_use(page, client):
-    """Yesterday's total can only come from the meter's logger: 24 hours of 2 kW."""
+    """A past day's total can only come from the meter's logger: 24 hours of 2 kW."""
     await dashboard.configure(client)
     async with asyncio.timeout(FIRST_STATISTICS):
         while True:
@@ -83,8 +83,9 @@ async def see_use(page, client):
             if sum(map(len, rows.values())) > 5:
                 break
     await page.goto("/energy/gas")
-    await page.get_by_role("button", name="Previous").click()
-    await expect(page.get_by_text("48 kWh").first).to_be_visible()
+    for _ in range(2):  # the test may have begun yesterday
+        await page.get_by_role("button", name="Previous").click()
+    await expect(page.get_by_role("row", name="Gas total 48 kWh")).to_be_visible()
 
 
 def complaints(folder):

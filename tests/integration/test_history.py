@@ -24,6 +24,7 @@ N = "12345678"
 HOUR, DAY = 3600, 86400
 BERLIN = ZoneInfo("Europe/Berlin")
 ENERGY = f"sensor.heat_meter_{N}_heat_energy"
+VOLUME = f"sensor.water_meter_{N}_volume"
 HEAT = Usage(40_000, season=0.3, day=0.6)
 
 
@@ -289,3 +290,90 @@ async def test_any_meters_billing_values_become_its_past(recorder_mock, user, bu
         1.040269,
     }
     assert len(device.reads) == reads
+
+
+@pytest.fixture
+def water(recorder_mock, user, bus):
+    """Return the count of a water meter that remembers the end of October."""
+    count = {"0413": 134}
+    past = {"426c": datetime(2026, 10, 31).date(), "4413": 130}
+    bus.meters = [Meter(address("IST", N, 0x07), [lambda: records(count | past)])]
+    return count
+
+
+async def test_use_just_before_a_silence_is_not_taken_back(user, bus, water):
+    await user.add_bus()
+    await user.set_options(N, interval=300)
+    await settle(user)
+    start = time.time()
+    water["0413"] += 100
+    await user.wait(2100)
+    assert user.state(VOLUME) == "234"
+    bus.meters[0].silent = True
+    await user.wait(3.5 * HOUR)
+    water["0413"] += 10
+    bus.meters[0].silent = False
+    await settle(user)
+    booked = await user.booked(VOLUME)
+    since = [use for at, use in booked.items() if at > start - HOUR]
+    assert since == pytest.approx([100, 2.5, 2.5, 2.5, 2.5])
+
+
+async def test_a_backflow_in_a_silence_is_no_new_start_of_the_sum(user, bus, water):
+    await user.add_bus()
+    await user.set_options(N, interval=300)
+    await settle(user)
+    start = time.time()
+    bus.meters[0].silent = True
+    await user.wait(2 * HOUR)
+    water["0413"] -= 1
+    bus.meters[0].silent = False
+    await settle(user)
+    booked = await user.booked(VOLUME)
+    assert sum(use for at, use in booked.items() if at > start) == -1
+
+
+async def test_a_sensor_that_is_renamed_during_the_read_out(user, heat):
+    heat.log_sizes = {MINUTES_1: 60}
+    await user.add_bus()
+    while not heat.written:
+        await user.wait(1)
+    er.async_get(user.hass).async_update_entity(ENERGY, new_entity_id="sensor.flat_1")
+    await user.wait(600)
+    assert len(await user.booked("sensor.flat_1", days=400)) == 60
+    assert not await rows(user)
+
+
+async def test_a_log_that_breaks_off_is_read_again(user, heat):
+    heat.log_sizes = {MINUTES_1: 60, DAYS: 5}
+    await user.add_bus()
+    while len(heat.written) < 5 or not heat.application:
+        await user.wait(0.2)
+    heat.application = 0  # as after a restart of the module
+    await user.wait(1500)
+    await assert_hours(user, time.time() - 58 * HOUR, time.time())
+
+
+async def test_a_slow_clock_does_not_cost_the_past(recorder_mock, user, bus):
+    """The entry for the full hour is made after the first recorded count."""
+    slow = Clock(BERLIN, timedelta(minutes=-7))
+    bus.meters = [
+        Dcli(
+            address("EMH", N, 0x02, 3),
+            imported=Usage(1000),
+            clock=slow,
+            profile_size=400,
+        )
+    ]
+    await user.add_bus()
+    await user.wait(900)
+    assert len(await user.booked(f"sensor.electricity_meter_{N}_energy", days=9)) > 95
+
+
+async def test_a_budget_spreads_the_import_over_days(user, heat):
+    heat.log_sizes = {MINUTES_1: 1400}
+    await user.add_bus()
+    await user.set_options(N, interval=3600, budget=40)
+    await user.wait(1200)
+    await assert_hours(user, time.time() - 48 * HOUR, time.time() - HOUR)
+    assert 48 < len(await user.booked(ENERGY, days=400)) < 16 * 6

@@ -352,3 +352,11 @@ async def test_diagnostics_leave_the_number_out(user, diz, add):
     assert b"DIZ-".hex().upper() in str(report)
     assert "87654321" not in str(report)
     assert b"87654321".hex() not in str(report)
+
+
+async def test_a_float_that_fits_in_both_word_orders_is_not_used(user, diz, add):
+    diz.imported = Usage()
+    # 1.502 with its words swapped, which read as they come are 0.001.
+    diz.registers |= {0x0200: (1).to_bytes(4), 0x0259: bytes.fromhex("3a83 3fc0")}
+    await add()
+    assert user.state(ENERGY) == "1"

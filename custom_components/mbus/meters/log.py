@@ -50,6 +50,8 @@ class Query[T]:
     """Runs a job in one turn. It must be short, since all polls wait for it."""
     progress: Callable[[int], None]
     """Is told of so many more entries."""
+    settles_for_newest: bool = False
+    """Whether the newest entries alone will do once the meter's budget is spent."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
-from ..bus.errors import BusError, NoDataError
+from ..bus.errors import BusError, InvalidError, NoDataError
 from ..bus.session import Session
 from ..protocol.requests import CI_APPLICATION_RESET
 from ..protocol.telegram import Telegram
@@ -90,7 +90,12 @@ class _Logger:
         entries: list[Entry] = []
         block = 0
         for _ in range(MAX_ENTRIES // _BATCH):
-            batch = await self._fetch(block, _BATCH)
+            try:
+                batch = await self._fetch(block, _BATCH)
+            except InvalidError:  # the budget is spent
+                if entries and self._query.settles_for_newest:
+                    break
+                raise
             # A new entry since the last batch has moved the others up.
             entries += [e for e in batch if e and e not in entries[-_BATCH:]]
             if len(batch) < _BATCH or (

@@ -13,7 +13,7 @@ from .recurrence import wall_time
 # Longer stretches between two values get one count a day, at noon.
 _HOURLY_UP_TO = 26 * HOUR
 _NOON = 12
-_NOISE = 1e-9
+_NOISE, _AHEAD = 1e-9, 0.01
 
 
 class Point(NamedTuple):
@@ -49,7 +49,9 @@ def before(logged: Sequence[Point], first: Point, zone: tzinfo) -> list[Point]:
     """
     points = [first]
     for point in reversed(_by_hour(logged, 0, first.at)):
-        if not 0 < point.value <= points[-1].value * (1 + _NOISE):
+        # At the edge, a finer log or a clock that is slow may be a little ahead.
+        slack = _AHEAD if points[-1].value == first.value else _NOISE
+        if not 0 < point.value <= points[-1].value * (1 + slack):
             break
         points.append(Point(point.at, min(point.value, points[-1].value)))
     last_day = range(int(first.at) // HOUR * HOUR - _HOURLY_UP_TO, int(first.at), HOUR)

@@ -36,7 +36,7 @@ def _counts(block: Block) -> Iterator[Reading]:
     orders = [_floats(block, wholes, swapped=swapped) for swapped in (False, True)]
     # Zero proves nothing: a float in the wrong order is often tiny.
     votes = [sum(wholes[cell] > 0 for cell in order) for order in orders]
-    floats = orders[votes[1] > votes[0]] if any(votes) else {}
+    floats = orders[votes[1] > votes[0]] if votes[0] != votes[1] else {}
     for cell, whole in wholes.items():
         if cell in floats:
             yield Reading(replace(cell.register, decimals=_DECIMALS), floats[cell])

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 from homeassistant.util import dt as dt_util
 
-from .bus.errors import NoDataError, RefusedError
-from .log_reader import Logged, LogReader
-from .polled_meter import PolledMeter
-from .readout import backfill
-from .readout.backfill import Point
-from .readout.clock import HOUR
-from .readout.schedule import DAY
+from ..bus.errors import NoDataError, RefusedError
+from ..log_reader import Logged, LogReader
+from ..polled_meter import PolledMeter
+from ..readout import backfill
+from ..readout.backfill import Point
+from ..readout.clock import HOUR
+from ..readout.schedule import DAY
 from .series import Row, Series, differs
 
 REACH = 10 * 366 * DAY
@@ -120,8 +120,9 @@ class Counter:
             left, right, *_ = self.gaps[index]
             if left.at > self.jumped_at and right.value >= left.value:
                 amount = right.offset - left.offset
-            else:  # the use in the gap is unknown
-                amount = left.sum if right.sum < left.sum else 0
+            else:  # the use in the gap is unknown, or a backflow
+                has_moved = differs(left.offset, right.offset, right.value)
+                amount = left.sum if has_moved and right.sum < left.sum / 2 else 0
             if differs(amount, 0, right.value) and amount > 0:
                 await self.series.async_adjust(right, amount)
                 self._lift(amount, right.at)
@@ -134,11 +135,15 @@ class Counter:
             is_whole = not differs(left.offset, right.offset, right.value)
             if not (is_known and is_whole and left.at > self.jumped_at):
                 continue
+            # The last count before a silence stands, unless a log has its hour's end.
+            start = inside[0] if inside else left
+            if backfill.has_values(self.logged, start.at - HOUR, start.at + HOUR):
+                start = left
             recorded = {row.at: row.value for row in inside}
             points = [
                 point
                 for point in backfill.between(
-                    self.logged, left.point, right.point, zone
+                    self.logged, start.point, right.point, zone
                 )
                 if (old := recorded.get(point.at)) is None
                 or (point.value > old and differs(point.value, old, old))
@@ -159,9 +164,11 @@ async def async_fill(
             break
         start, end = min(a for a, _ in spans), max(b for _, b in spans)
         try:
-            entries = await reader.async_read(log, start, end)
-        except NoDataError, RefusedError:  # this meter does not have that log
-            continue
+            entries = await reader.async_read(log, start, end, in_part=True)
+        except NoDataError, RefusedError:
+            if reader.count:  # it has broken off
+                raise
+            continue  # this meter does not have that log
         for counter in counters:
             counter.take(entries)
             await counter.async_fill_past()

@@ -24,10 +24,11 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.recorder import get_instance
 from homeassistant.util import dt as dt_util
 
-from .const import DOMAIN
-from .coordinator import BusCoordinator
-from .readout.totals import Seam, Total
-from .registry import unique_id
+from ..const import DOMAIN
+from ..coordinator import BusCoordinator
+from ..readout.totals import Seam, Total
+from ..registry import unique_id
+from .series import async_catch_up
 
 # As long as the recorder keeps five-minute rows unless told otherwise.
 _REACH = timedelta(days=10)
@@ -70,7 +71,7 @@ def _with_seams(
 
 async def _async_mend(hass: HomeAssistant, entity_id: str, total: Total) -> None:
     recorder = get_instance(hass)
-    await recorder.async_block_till_done()  # the event comes before the commit
+    await async_catch_up(hass)  # the event comes before the commit
     seams = list(total.seams)
     unit, rows = await recorder.async_add_executor_job(_rows, hass, entity_id, seams[0])
     done = []

@@ -7,17 +7,17 @@ import time
 from homeassistant.const import EVENT_RECORDER_5MIN_STATISTICS_GENERATED, Platform
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.recorder import DATA_INSTANCE, get_instance
+from homeassistant.helpers.recorder import DATA_INSTANCE
 
+from ..bus.errors import BusError, InvalidError
+from ..const import CONF_HISTORY, DOMAIN
+from ..coordinator import BusCoordinator
+from ..polled_meter import PolledMeter
+from ..readout.clock import HOUR
+from ..readout.schedule import DAY
+from ..registry import unique_id
 from .backfilling import Counter, async_fill
-from .bus.errors import BusError, InvalidError
-from .const import CONF_HISTORY, DOMAIN
-from .coordinator import BusCoordinator
-from .polled_meter import PolledMeter
-from .readout.clock import HOUR
-from .readout.schedule import DAY
-from .registry import unique_id
-from .series import Series
+from .series import Series, async_catch_up
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -100,7 +100,7 @@ class History:
             raise InvalidError(reason="log_running")
         self._running.add(meter.id)
         try:
-            await get_instance(self._hass).async_block_till_done()
+            await async_catch_up(self._hass)
             silences = _ripe(meter)
             counters = await self._async_counters(meter, silences, asked=asked)
             if asked and not counters:

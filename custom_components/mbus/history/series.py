@@ -8,12 +8,14 @@ from typing import Any, NamedTuple, Self
 
 from homeassistant.components.recorder import statistics
 from homeassistant.components.recorder.models import StatisticData, StatisticMetaData
+from homeassistant.components.recorder.tasks import SynchronizeTask
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.recorder import get_instance
 from homeassistant.util import dt as dt_util
 
-from .readout.backfill import Point
-from .readout.clock import HOUR
+from ..readout.backfill import Point
+from ..readout.clock import HOUR
 
 # The recorder does nothing else while it imports.
 _CHUNK = 500
@@ -42,27 +44,44 @@ def differs(first: float, second: float, scale: float) -> bool:
     return not math.isclose(first, second, abs_tol=1e-9 + 1e-11 * abs(scale))
 
 
+async def async_catch_up(hass: HomeAssistant) -> None:
+    """Wait for all that the recorder was given, also the task that it is at."""
+    done = hass.loop.create_future()
+    get_instance(hass).queue_task(SynchronizeTask(done))
+    await done
+
+
 @dataclass(frozen=True, slots=True)
 class Series:
     """Reads and writes rows. Every write has been stored when it returns."""
 
     hass: HomeAssistant
-    meta: StatisticMetaData
+    opened: StatisticMetaData
+    registry_id: str
 
     @classmethod
     async def async_open(cls, hass: HomeAssistant, entity_id: str) -> Self | None:
         """Return a sensor's statistics, once the recorder has begun them."""
+        entry = er.async_get(hass).async_get(entity_id)
         found = await get_instance(hass).async_add_executor_job(
             lambda: statistics.get_metadata(hass, statistic_ids={entity_id})
         )
-        return cls(hass, found[entity_id][1]) if found else None
+        return cls(hass, found[entity_id][1], entry.id) if found and entry else None
+
+    @property
+    def meta(self) -> StatisticMetaData:
+        """Return the metadata. The sensor may be renamed during a long read-out."""
+        meta = self.opened.copy()
+        if entry := er.async_get(self.hass).async_get(self.registry_id):
+            meta["statistic_id"] = entry.entity_id
+        return meta
 
     def converted(self, value: float, unit: str | None) -> float | None:
         """Return a value in the stored unit, if it can be converted."""
-        stored = self.meta["unit_of_measurement"]
-        if unit == stored:
+        meta = self.opened
+        if unit == (stored := meta["unit_of_measurement"]):
             return value
-        converter = statistics.UNIT_CLASS_TO_UNIT_CONVERTER.get(self.meta["unit_class"])
+        converter = statistics.UNIT_CLASS_TO_UNIT_CONVERTER.get(meta["unit_class"])
         if converter and unit in converter.VALID_UNITS:
             return converter.convert(value, unit, stored)
         return None
@@ -109,7 +128,7 @@ class Series:
     async def async_adjust(self, row: Row, amount: float) -> None:
         """Add to the sum from an hour on."""
         self._adjust(row.at - HOUR, amount)
-        await get_instance(self.hass).async_block_till_done()
+        await async_catch_up(self.hass)
 
     async def async_write(
         self, points: Sequence[Point], offset: float, *, as_oldest: bool = False
@@ -123,4 +142,4 @@ class Series:
             if as_oldest:
                 self._adjust(chunk[-1].at - HOUR, offset - chunk[-1].value)
                 offset = chunk[-1].value
-            await get_instance(self.hass).async_block_till_done()
+            await async_catch_up(self.hass)
