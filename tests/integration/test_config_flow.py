@@ -6,6 +6,7 @@ import socket
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers import entity_registry as er
 import pytest
+from pytest_homeassistant_custom_component.common import async_capture_events
 
 from simulator import faults
 from simulator.bus import Bus
@@ -304,3 +305,21 @@ async def test_a_bus_whose_port_is_gone_can_be_moved(user, bus, closed_port):
     await (await user.open_reconfigure()).submit(device=user.url)
     await user.wait(3)
     assert user.state(VOLUME) == "12.345"
+
+
+async def test_the_end_of_a_scan_is_repeated_until_the_dialog_follows(user, bus):
+    bus.meters = [meter("12345678")]
+    dialog = await user.open_setup()
+    await dialog.manager.async_configure(
+        dialog["flow_id"], {"device": user.url, "scan": "secondary"}
+    )
+    await user.wait(15)
+    events = async_capture_events(user.hass, "data_entry_flow_progressed")
+    await user.wait(3.5)
+    assert len(events) >= 3
+    assert (await dialog.manager.async_configure(dialog["flow_id"]))[
+        "step_id"
+    ] == "pick"
+    events.clear()
+    await user.wait(5)
+    assert not events

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from homeassistant.config_entries import ConfigSubentryData
-from homeassistant.data_entry_flow import FlowContext, FlowResult
+from homeassistant.data_entry_flow import FlowContext, FlowResult, FlowResultType
 
 from ..bus.errors import BusError
 from ..bus.scan import Method, Plan
@@ -21,6 +21,8 @@ from ..registry import new_meters
 from . import forms
 from .steps import FormSteps
 from .typed import parse_key, parse_number
+
+_REDRAW, _REMINDERS = 1, 30
 
 
 class ScanSteps[C: FlowContext, R: FlowResult[Any, Any], H](FormSteps[C, R, H], ABC):
@@ -89,9 +91,18 @@ class ScanSteps[C: FlowContext, R: FlowResult[Any, Any], H](FormSteps[C, R, H], 
             )
         task, self._task = self._task, None
         task.result()
+        self.hass.async_create_background_task(self._async_remind(), f"{DOMAIN} scan")
         return self.async_show_progress_done(
             next_step_id="scan_failed" if self._failure else "pick"
         )
+
+    async def _async_remind(self) -> None:
+        """Repeat that the scan has ended. The frontend is deaf while it redraws."""
+        for _ in range(_REMINDERS):
+            await asyncio.sleep(_REDRAW)
+            if (self.cur_step or {}).get("type") != FlowResultType.SHOW_PROGRESS_DONE:
+                return
+            self.async_notify_flow_changed()
 
     def _progress_text(self) -> dict[str, str]:
         progress = self._progress
@@ -112,6 +123,7 @@ class ScanSteps[C: FlowContext, R: FlowResult[Any, Any], H](FormSteps[C, R, H], 
             self._failure = error
         else:
             self._note_findings()
+        await asyncio.sleep(_REDRAW)  # or the last count could overtake the next step
 
     async def async_step_scan_failed(
         self, user_input: dict[str, Any] | None = None
