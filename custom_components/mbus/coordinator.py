@@ -193,6 +193,9 @@ class BusCoordinator(DataUpdateCoordinator[None]):
         )
         if edge < (due := schedule.due(lead)) or edge <= time.time():
             return Turn(edge, -1, meter.id)
+        if schedule.is_rationed and edge <= schedule.slot:
+            # A read just before the edge could leave none for the edge itself.
+            return Turn(edge, -1, meter.id)
         return Turn(due, schedule.slot, meter.id)
 
     async def _async_poll(self, meter: PolledMeter, lead: float) -> None:

@@ -54,6 +54,8 @@ class PolledMeter:
         self.schedule = Schedule(driver.pace, self.dossier.contacts)
         self.snapshot: Snapshot | None = None
         """The last read, or None if it failed."""
+        self.is_doubted = False
+        """Whether the last read had a count that is held back."""
         self.error: BusError | None = None
         self.clock: ClockReading | None = None
         self.tariff = ActiveTariff(self.dossier.tariff)
@@ -246,6 +248,7 @@ class PolledMeter:
         self._shown = self.dossier.totals.believed(
             snapshot.readings, self._shown, time.time()
         )
+        self.is_doubted = self._shown != snapshot.readings
         self.error, self.schedule.failures = None, 0
         self._update_pace()
         self._note_clock(snapshot.readings)

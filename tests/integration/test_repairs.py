@@ -165,3 +165,14 @@ async def test_a_replacement_adds_nothing_to_a_tariff(user, bus, header, key):
     await (await repair(user, "other_meter")).submit(next_step_id="replace")
     await user.wait(1800)
     assert float(user.state("sensor.all")) == 0
+
+
+async def test_dialogs_that_outlast_their_bus(user, bus):
+    bus.meters = [meter(N, primary=3), Multical(address("KAM", "11111111", 0x04, 0x35))]
+    await user.add_bus()
+    bus.meters[0] = meter(NEW, primary=3)
+    await user.wait(1800)
+    other, clock = await repair(user, "other_meter"), await repair(user, "clock")
+    await user.stop()
+    assert (await other.submit(next_step_id="replace"))["reason"] == "gone"
+    assert (await clock.submit())["reason"] == "gone"

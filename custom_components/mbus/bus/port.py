@@ -66,6 +66,7 @@ class Port:
             await self.close()
         if self._settings == (baudrate, parity):
             return
+        self._settings = None  # unknown, should this be cancelled halfway
         try:
             async with asyncio.timeout(_OPERATION_TIMEOUT):
                 try:

@@ -100,7 +100,8 @@ class ScanSteps[C: FlowContext, R: FlowResult[Any, Any], H](FormSteps[C, R, H], 
         """Repeat that the scan has ended. The frontend is deaf while it redraws."""
         for _ in range(_REMINDERS):
             await asyncio.sleep(_REDRAW)
-            if (self.cur_step or {}).get("type") != FlowResultType.SHOW_PROGRESS_DONE:
+            step = self.cur_step
+            if not step or step["type"] is not FlowResultType.SHOW_PROGRESS_DONE:
                 return
             self.async_notify_flow_changed()
 
