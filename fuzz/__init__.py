@@ -1,0 +1,1 @@
+"""Coverage-guided fuzzing. docs/performance.md has the method."""

@@ -1,0 +1,38 @@
+"""Fuzz one target. A failing input is saved, and is a test from then on."""
+
+import argparse
+from importlib import import_module
+from pathlib import Path
+import sys
+from tempfile import gettempdir
+
+import atheris  # type: ignore[import-not-found,import-untyped,unused-ignore]
+
+_FOUND = Path(__file__).parent / "found"
+_MAX_INPUT, _MAX_SECONDS_AN_INPUT = 1024, 5
+
+parser = argparse.ArgumentParser(prog="scripts/fuzz", description=__doc__)
+parser.add_argument("target", choices=("decoder", "stream", "share"))
+parser.add_argument("--seconds", type=int, default=600, help="default: 600")
+parser.add_argument("--corpus", type=Path, help="a folder of inputs to go on from")
+args = parser.parse_args()
+
+with atheris.instrument_imports(include=["custom_components"]):
+    target = import_module(f"fuzz.{args.target}")
+
+corpus = args.corpus or Path(gettempdir()) / f"mbus-fuzz-{args.target}"
+corpus.mkdir(parents=True, exist_ok=True)
+for number, seed in enumerate(target.seeds()):
+    (corpus / f"seed-{number}").write_bytes(seed)
+_FOUND.mkdir(exist_ok=True)
+options = {
+    "max_total_time": args.seconds,
+    "max_len": _MAX_INPUT,
+    "len_control": 0,
+    "timeout": _MAX_SECONDS_AN_INPUT,
+    "artifact_prefix": _FOUND / f"{args.target}-",
+    "print_final_stats": 1,
+}
+flags = [f"-{name}={value}" for name, value in options.items()]
+atheris.Setup([sys.argv[0], *flags, str(corpus)], target.run)
+atheris.Fuzz()
