@@ -1,20 +1,18 @@
-"""The single questions of a scan: who answers here, and whether that meter is real."""
+"""The single questions of a scan: who answers here, and how the line behaves."""
 
-import asyncio
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from ..protocol import requests
 from ..protocol.address import Address
-from ..protocol.frame import EVERYONE, MAX_PRIMARY, SELECTED, Frame
+from ..protocol.frame import EVERYONE, SELECTED, Frame
 from ..protocol.telegram import Telegram, decode_frame, sender_of
 from .errors import BusError
 from .link import Link, Reply
 from .master import Master
-from .session import MAX_TELEGRAMS, TRIES, Addressing, Route
+from .session import MAX_TELEGRAMS, TRIES, Route
 
-MEDIA = range(0x40)
 _NOBODY = Address("EEEEEEEE", 0x7FFE, 0xFE, 0xFE)
 _MAX_PROBES = 20_000
 _FRUITLESS_STREAK = 12
@@ -85,9 +83,6 @@ class Prober:
         self.longest_rest = max(resting.values(), default=0)
         self._probes = self._fruitless = 0
 
-    def _min_gap(self, address: Address) -> int:
-        return rest_of(address, self.resting)
-
     async def anyone_there(self) -> bool:
         """Call everyone and wait long, which also measures a gateway's delay."""
         calls = (
@@ -127,6 +122,11 @@ class Prober:
             ack = await self._call(link, requests.select(mask), 1 + self.lossy)
         return ack is not None
 
+    async def acknowledges(self, route: Route) -> bool:
+        """Return whether one call is acknowledged cleanly."""
+        async with self._master.turn(self.baudrate) as link:
+            return (await link.exchange(route.call)).frame is not None
+
     async def test_line(self, mask: Address, times: int) -> None:
         """Call meters that are known to be there, to see whether acks get lost."""
         for _ in range(times):
@@ -152,27 +152,6 @@ class Prober:
         known = sender and sender.identity in self.confirmed
         return Outcome.SILENT if known else Outcome.COLLISION
 
-    async def is_alone(self, mask: Address, first: Telegram) -> bool | None:
-        """Return whether a meter that was just confirmed hides no other, if provable.
-
-        A hidden meter sends a one wherever this one does. It sat out the confirmation,
-        so its access number and checksum move on by one where these move on by two:
-        if one of them was odd, the two now differ in its lowest bit.
-        """
-        if first.address is None or self._min_gap(first.address):
-            return None
-        access, checksum = first.access_number or 0, bytes(first.frame)[-2]
-        if not (access | checksum) & 1:
-            return None
-        again = await self.ask_under(mask)
-        if again is Outcome.COLLISION:
-            return False
-        if isinstance(again, Outcome) or again.address != first.address:
-            return None
-        moved_on = again.access_number == (access + 2) % 256
-        in_step = access & 1 or bytes(again.frame)[-2] == (checksum + 2) % 256
-        return True if moved_on and in_step else None
-
     async def ask(
         self, call: Frame, *, tries: int = 1, insist: bool = False
     ) -> Telegram | Outcome:
@@ -192,17 +171,6 @@ class Prober:
         if telegram.address:
             identity, answers = telegram.address.identity, self.findings.answers
             answers[identity] = answers.get(identity, 0) + 1
-
-    def may_head_list(self, telegram: Telegram) -> bool:
-        """Return whether a confirmed meter's telegram may be a concentrator's.
-
-        A concentrator answers from address 253, and announces more after a meter's
-        last telegram if another meter is selected too.
-        """
-        if not telegram.address or not telegram.body.more_follows:
-            return False
-        alone = self.findings.meters[telegram.address.identity].telegram
-        return telegram.frame.address == SELECTED or not alone.body.more_follows
 
     async def list_under(self, mask: Address) -> tuple[list[Telegram], bool]:
         """Return a telegram of each meter that answers in turn, and if that is all."""
@@ -255,78 +223,3 @@ class Prober:
             elif reply.heard:
                 return Outcome.COLLISION
         return outcome
-
-    async def confirm(self, telegram: Telegram, primary: int | None = None) -> bool:
-        """Record the sender as a meter if it answers again when called alone.
-
-        A collision or a damaged frame can pass the checksum and invent a meter.
-        """
-        if (address := telegram.address) is None:
-            return False
-        if address.identity in self.confirmed:
-            return True
-        stated = telegram.frame.address
-        route = Route(address, self.baudrate, primary=primary)
-        if primary is None and stated <= MAX_PRIMARY:
-            route = replace(route, primary=stated)
-        ways = [Addressing.SECONDARY, Addressing.NUMBER]
-        ways += [Addressing.PRIMARY] * (primary is not None)
-        routes = [replace(route, addressing=way) for way in ways]
-        if gap := self._min_gap(address):
-            # It would ignore a second request now; its acknowledgement must do.
-            for route in routes:
-                if await self._acknowledges(route):
-                    return self._record(Find(route, telegram))
-            await asyncio.sleep(gap)
-        for route in routes:
-            if again := await self._answers_as_itself(route):
-                if route.addressing is Addressing.NUMBER and await self._is_blend(
-                    route
-                ):
-                    return False
-                return self._record(Find(route, again))
-        return False
-
-    async def _is_blend(self, route: Route) -> bool:
-        """Return whether two meters with one number add up to this address."""
-        medium = route.address.medium or 0
-        for other in MEDIA:
-            if other != medium == other & medium:
-                address = Address(route.address.number, medium=other)
-                if await self._acknowledges(Route(address, self.baudrate)):
-                    return True
-        return False
-
-    async def _acknowledges(self, route: Route) -> bool:
-        async with self._master.turn(self.baudrate) as link:
-            return (await link.exchange(route.call)).frame is not None
-
-    async def _answers_as_itself(self, route: Route) -> Telegram | None:
-        result = await self.ask(route.call, tries=2)
-        if result is Outcome.COLLISION:
-            result = await self.ask(route.call, tries=2)
-            self.lossy |= isinstance(result, Telegram)
-        if isinstance(result, Telegram) and result.address == route.address:
-            return result
-        return None
-
-    def _record(self, find: Find) -> bool:
-        identity = find.route.address.identity
-        self.confirmed.add(identity)
-        # A meter that detects the baud rate is found at each. The highest is best.
-        known = self.findings.meters.get(identity)
-        if known is None or known.route.baudrate < self.baudrate:
-            self.findings.meters[identity] = find
-        return True
-
-    def rests_in(self, mask: Address) -> bool:
-        """Return whether a meter that must be left alone was found under this mask."""
-        addresses = (find.route.address for find in self.findings.meters.values())
-        return any(mask.selects(a) and self._min_gap(a) for a in addresses)
-
-    def rests_at(self, primary: int) -> bool:
-        """Return whether a meter that must be left alone was found at this address."""
-        return any(
-            find.route.primary == primary and self._min_gap(find.route.address)
-            for find in self.findings.meters.values()
-        )

@@ -8,6 +8,7 @@ from ..protocol import requests
 from ..protocol.address import Address
 from ..protocol.frame import MAX_PRIMARY
 from ..protocol.telegram import Telegram
+from .confirming import Confirmer
 from .device import has_line_settings
 from .errors import BusError
 from .master import Master
@@ -115,7 +116,8 @@ class Scan:
         return heard
 
     async def _try_primary(self, prober: Prober, primary: int, *, tries: int) -> None:
-        if prober.rests_at(primary):
+        confirmer = Confirmer(prober)
+        if confirmer.rests_at(primary):
             return
         for _ in range(2):
             result = await prober.ask(requests.link_reset(primary), tries=tries)
@@ -125,7 +127,7 @@ class Scan:
                 wanted = self._plan.number
                 if wanted and result.address and result.address.number != wanted:
                     return
-                if await prober.confirm(result, primary):
+                if await confirmer.confirm(result, primary):
                     return
         # Several meters share this address. That is fine if the search found them.
         sharing = [

@@ -1,0 +1,106 @@
+"""What a search has learned about the numbers on a bus. It asks nothing itself."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import product
+
+from ..protocol.address import ANY_DIGIT, NUMBER_DIGITS, Address
+
+DIGITS = "0123456789"
+LETTERS = "ABCDE"
+POSITIONS = range(NUMBER_DIGITS)
+UNITS, TENS = NUMBER_DIGITS - 1, NUMBER_DIGITS - 2
+# The chance that two meters agree at each position, assumed until some are known.
+_AGREEMENT = (0.6, 0.6, 0.6, 0.6, 0.55, 0.5, 0.2, 0.0)
+_PROBES_PER_SPLIT = len(DIGITS + LETTERS)
+
+
+def with_digit(mask: Address, position: int, digit: str) -> Address:
+    """Return the mask with one digit changed."""
+    number = mask.number
+    return replace(mask, number=number[:position] + digit + number[position + 1 :])
+
+
+def _hides(number: str, other: str) -> bool:
+    """Return whether these digits drown out the others: on the wire, zeros win."""
+    return number != other and not int(number, 16) & ~int(other, 16)
+
+
+def hidden_digits(
+    mask: Address, number: str, positions: Iterable[int]
+) -> list[tuple[int, str]]:
+    """Return the positions and digits by which a drowned-out meter could differ."""
+    return [
+        (position, digit)
+        for position in positions
+        if mask.number[position] == ANY_DIGIT
+        for digit in (DIGITS if number[position].isdigit() else LETTERS)
+        if _hides(number[position], digit)
+    ]
+
+
+class Chart:
+    """What is known about the bus, and what follows from it."""
+
+    def __init__(self) -> None:
+        """Start knowing nothing."""
+        self.empty: dict[Address, None] = {}
+        """The masks that were silent, in the order of asking."""
+        self.occupied: set[Address] = set()
+        self.meters: dict[Address, Address] = {}
+        """Each meter, with the mask under which it seemed to be alone."""
+
+    def numbers_in(self, mask: Address) -> list[str]:
+        """Return the numbers of the meters found that fit a mask."""
+        return [meter.number for meter in self.meters if mask.selects(meter)]
+
+    def is_empty(self, mask: Address) -> bool:
+        """Return whether this mask or a wider one was silent."""
+        rest = mask.manufacturer_code, mask.version, mask.medium
+        wider = product(*({digit, ANY_DIGIT} for digit in mask.number))
+        return any(Address("".join(number), *rest) in self.empty for number in wider)
+
+    def is_occupied(self, mask: Address) -> bool:
+        """Return whether a meter is known to fit this mask."""
+        return mask in self.occupied or any(map(mask.selects, self.meters))
+
+    def looks_crowded(self, mask: Address) -> bool:
+        """Return whether this place held several meters in the two columns before."""
+        column = DIGITS.find(mask.number[UNITS])
+        return column >= 2 and all(
+            len(self.numbers_in(with_digit(mask, UNITS, digit))) > 1
+            for digit in DIGITS[column - 2 : column]
+        )
+
+    def best_position(self, mask: Address) -> int:
+        """Return the open position that should cost the fewest futile probes."""
+        if mask.number[UNITS] == ANY_DIGIT:
+            return UNITS
+        peers = self.numbers_in(with_digit(mask, UNITS, ANY_DIGIT))
+        stems = {number[:UNITS] for number in peers}
+
+        def cost(position: int) -> float:
+            seen = Counter(stem[position] for stem in stems)
+            futile = sum(
+                not self.is_empty(with_digit(mask, position, digit))
+                for digit in DIGITS + LETTERS
+                if digit not in seen
+            )
+            alike = sum(n * (n - 1) for n in seen.values()) + _AGREEMENT[position]
+            agreement = alike / (len(stems) * (len(stems) - 1) + 1)
+            # Meters that agree at this position need another split.
+            return (futile + _PROBES_PER_SPLIT * agreement) / (1 - agreement)
+
+        return min((p for p in range(UNITS) if mask.number[p] == ANY_DIGIT), key=cost)
+
+    def hiding_places(self) -> list[Address]:
+        """Return where a meter may have drowned out its like from another batch."""
+        batches = sorted({meter.number[:TENS] for meter in self.meters})
+        places = []
+        for meter, mask in self.meters.items():
+            for batch in batches:
+                place = replace(mask, number=batch + meter.number[TENS:])
+                if _hides(meter.number, place.number) and mask.selects(place):
+                    places.append(place)
+        return places
