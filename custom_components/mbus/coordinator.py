@@ -1,5 +1,6 @@
 """The coordinator of one bus: which meters it has, and whose turn it is."""
 
+import asyncio
 from collections.abc import Callable
 from datetime import timedelta
 from functools import partial
@@ -14,6 +15,7 @@ from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
+from .backlog import Backlog
 from .bus.errors import PortError
 from .const import CONF_ALLOW_SERVICE, CONF_MODEL, DOMAIN, SUBENTRY_METER
 from .lines.line import Found, Line
@@ -72,6 +74,7 @@ class BusCoordinator(DataUpdateCoordinator[None]):
         self.line = line
         self.store = store
         self.names = names
+        self.backlog = Backlog(hass, entry)
         self.meters: dict[str, PolledMeter] = {}
         self.log_readers: dict[str, LogReader] = {}
         self.device = dr.async_get(hass).async_get_or_create(
@@ -138,8 +141,19 @@ class BusCoordinator(DataUpdateCoordinator[None]):
         meter.async_spend(find.answers if find else 0)
         if scanned and not meter.may_read:
             meter.async_accept(scanned())
+        elif find and not meter.schedule.is_rationed:
+            self.backlog.async_add(partial(self._start_totals, meter, find))
         for watcher in self._watchers:
             watcher(meter)
+
+    def _start_totals(self, meter: PolledMeter, find: Found) -> None:
+        """Judge the first poll's counts by the scan's, as nothing else is known."""
+        # The meter's own driver must not learn its layout from a single telegram.
+        driver = self.line.meter(meter.data, {})
+        if find.telegram and isinstance(driver, MbusMeter) and not meter.dossier.totals:
+            driver.recognise(find.telegram)
+            readings = driver.recall(find.telegram).readings
+            meter.dossier.totals.believed(readings, {}, time.time())
 
     async def async_close(self) -> None:
         """Let go of the meters while the port is open, and save."""
@@ -212,9 +226,10 @@ class BusCoordinator(DataUpdateCoordinator[None]):
             if not self._port_failed:
                 _LOGGER.warning("The port %r is unavailable: %s", self.name, error)
             # Trying the port for each meter could take a time-out each.
-            for other in self.meters.values():
+            for other in list(self.meters.values()):
                 other.async_fail(error)
                 other.schedule.retry_soon(time.time(), lead)
+                await asyncio.sleep(0)  # each has many states to write
             meter.schedule.slot += _TOLERANCE  # in case that it is the cause, last
         elif self._port_failed:
             _LOGGER.info("The port %r is back", self.name)

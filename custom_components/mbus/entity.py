@@ -1,5 +1,6 @@
 """What all entities of a meter share, and how platforms come by them."""
 
+import asyncio
 from collections.abc import Callable, Iterable
 from datetime import datetime
 import math
@@ -21,6 +22,8 @@ from .polled_meter import PolledMeter
 from .registry import unique_id
 
 _JUST_AFTER = 0.01
+# Registering an entity takes about a millisecond, during which the event loop stands.
+_AT_ONCE = 10
 
 
 def device_class_of(register: Register) -> SensorDeviceClass | None:
@@ -44,6 +47,10 @@ class TimedEntity(Entity):
         self.async_on_remove(self.meter.async_add_listener(self._handle_read))
         self.async_on_remove(self._stop_timer)
         self._handle_read()
+
+    @override
+    async def async_will_remove_from_hass(self) -> None:
+        await asyncio.sleep(0)  # an unload would remove thousands without a break
 
     def _next_change(self) -> float:
         """Return when the state changes without a read."""
@@ -119,12 +126,15 @@ def async_add_meter_entities(
         @callback
         def add_new() -> None:
             new = [key for key in keys(meter) if key not in known]
-            if new and meter.id in coordinator.config_entry.subentries:
-                known.update(new)
-                entities = [create(coordinator, meter, key) for key in new]
+            subentries = coordinator.config_entry.subentries
+            if new and meter.id in subentries and coordinator.backlog.is_open:
+                known.update(new[:_AT_ONCE])
+                entities = [create(coordinator, meter, key) for key in new[:_AT_ONCE]]
                 async_add_entities(entities, config_subentry_id=meter.id)
+                if len(new) > _AT_ONCE:
+                    coordinator.backlog.async_add(add_new)
 
         meter.on_remove.append(meter.async_add_listener(add_new))
-        add_new()
+        coordinator.backlog.async_add(add_new)
 
     coordinator.async_watch_meters(watch)

@@ -1,12 +1,17 @@
 """What we remember about the meters of one bus over a restart."""
 
-from collections.abc import Iterator
+import asyncio
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import datetime
 import logging
+import math
 from typing import Any, Self
 
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
+from homeassistant.helpers.event import async_call_later
+from homeassistant.helpers.json import json_bytes, json_fragment
 from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
 
@@ -81,7 +86,11 @@ class BusStore:
             hass, _VERSION, f"{DOMAIN}.{entry_id}", atomic_writes=True
         )
         self._unreadable: list[Any] = []
-        self._pending: int | None = None
+        self._hass = hass
+        self._saving = asyncio.Lock()
+        self._timer: CALLBACK_TYPE | None = None
+        self._delay = math.inf
+        self._is_closed = False
 
     async def async_load(self) -> None:
         """Read the file. What is damaged is set aside in it, not dropped."""
@@ -93,6 +102,7 @@ class BusStore:
         for subentry_id, row in meters.items():
             with self._setting_aside(subentry_id, row):
                 self.dossiers[subentry_id] = Dossier.from_dict(row)
+            await asyncio.sleep(0)  # all at once would hold the event loop
         if isinstance(stored, dict) and (derived := stored.get("derived")):
             with self._setting_aside("derived values", derived):
                 self.engine = Engine.from_dict(
@@ -111,25 +121,51 @@ class BusStore:
     def async_changed(self, *, urgent: bool = False) -> None:
         """Save, but seldom for what every poll changes: many run from SD cards."""
         delay = _SOON if urgent else _EVENTUALLY
-        if self._pending is None or delay < self._pending:  # asking again postpones
-            self._pending = delay
-            self._store.async_delay_save(self._as_dict, delay)
+        if delay < self._delay and not self._is_closed:  # asking again would postpone
+            self._cancel_timer()
+            job = HassJob(self._async_save_when_due, cancel_on_shutdown=True)
+            self._delay, self._timer = delay, async_call_later(self._hass, delay, job)
+            self._save_at_shutdown()
+
+    def _cancel_timer(self) -> None:
+        if self._timer:
+            self._timer()
+        self._delay, self._timer = math.inf, None
+
+    def _save_at_shutdown(self) -> None:
+        """Leave a late save pending, which Home Assistant makes when it stops."""
+        self._store.async_delay_save(
+            lambda: self._stored({k: d.as_dict() for k, d in self.dossiers.items()}),
+            2 * _EVENTUALLY,
+        )
+
+    async def _async_save_when_due(self, _: datetime) -> None:
+        await self.async_save()
 
     async def async_save(self) -> None:
-        """Save now."""
-        await self._store.async_save(self._as_dict())
+        """Save now, serialising one meter in each step of the event loop."""
+        async with self._saving:
+            self._cancel_timer()
+            meters = {}
+            for key, dossier in list(self.dossiers.items()):
+                try:
+                    meters[key] = json_fragment(json_bytes(dossier.as_dict()))
+                except TypeError:  # which must cost neither the others nor the unload
+                    _LOGGER.exception("What is known of %s cannot be stored", key)
+                await asyncio.sleep(0)
+            await self._store.async_save(self._stored(meters))
+            if self._timer:  # something has changed meanwhile
+                self._save_at_shutdown()
 
     async def async_close(self) -> None:
         """Save for the last time: the file may have another owner after this."""
-        stored, self._pending = self._as_dict(), 0
-        await self._store.async_save(stored)
+        self._is_closed = True
+        await self.async_save()
 
     async def async_remove(self) -> None:
         """Delete the file."""
         await self._store.async_remove()
 
-    def _as_dict(self) -> dict[str, Any]:
-        self._pending = None
-        meters = {key: dossier.as_dict() for key, dossier in self.dossiers.items()}
+    def _stored(self, meters: Mapping[str, object]) -> dict[str, Any]:
         derived = self.engine.as_dict()
         return {"meters": meters, "derived": derived, "unreadable": self._unreadable}
