@@ -12,11 +12,26 @@ from custom_components.mbus.protocol.frame import Frame
 from .meter import Meter
 
 type Fault = Callable[[Frame, bytes], bytes]
-"""Given a request and its answer, returns what arrives. It may raise HangUpError."""
+"""Given a request and its answer, returns what arrives. It may raise a GatewayError."""
 
 
-class HangUpError(Exception):
+class GatewayError(Exception):
+    """The gateway stops serving this connection."""
+
+
+class HangUpError(GatewayError):
     """The gateway closes the connection."""
+
+
+class FreezeError(GatewayError):
+    """The gateway keeps the connection open, and passes nothing on any more."""
+
+
+class Stalled(bytes):
+    """An answer that stops for some seconds at one byte. All else queues behind it."""
+
+    at: int
+    seconds: float
 
 
 @dataclass

@@ -6,7 +6,7 @@ from random import Random
 
 from custom_components.mbus.protocol.frame import Frame
 
-from .bus import Fault, HangUpError
+from .bus import Fault, FreezeError, HangUpError, Stalled
 
 type Damage = Callable[[bytes], bytes]
 
@@ -30,6 +30,18 @@ def drop_bytes(answer: bytes) -> bytes:
 def hang_up(answer: bytes) -> bytes:
     """Close the connection."""
     raise HangUpError
+
+
+def freeze(answer: bytes) -> bytes:
+    """Fall silent until the client connects anew."""
+    raise FreezeError
+
+
+def stall(answer: bytes, at: int, seconds: float) -> bytes:
+    """Hold back the bytes from this one on."""
+    stalled = Stalled(answer)
+    stalled.at, stalled.seconds = at, seconds
+    return stalled
 
 
 def on_data(damage: Damage, times: int = 1, *, skip: int = 0) -> Fault:

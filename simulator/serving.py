@@ -14,7 +14,7 @@ from custom_components.mbus.protocol.frame import Frame
 from custom_components.mbus.protocol.requests import BAUDRATES
 from custom_components.mbus.protocol.stream import FrameStream
 
-from .bus import Bus, HangUpError
+from .bus import Bus, FreezeError, HangUpError, Stalled
 
 _BITS_PER_BYTE = 11
 _RATE_OF_SPEED = {getattr(termios, f"B{rate}"): rate for rate in BAUDRATES}
@@ -50,15 +50,22 @@ async def _converse(
     async def answer(request: Frame, rate: int) -> None:
         if heard := bus.transmit(request, rate):
             await asyncio.sleep(bus.answer_delay * bus.timed)
+            if isinstance(heard, Stalled):
+                await carry(heard[: heard.at], audible=True, rate=rate)
+                await asyncio.sleep(heard.seconds)
+                heard = heard[heard.at :]
             await carry(heard, audible=True, rate=rate)
 
     is_awake = False
-    while data := await reader.read(1024):
-        rate = baudrate() or bus.baudrate
-        is_awake |= bus.wake_up in data
-        await carry(data, audible=bus.echo, rate=rate)
-        for request in stream.feed(data) if is_awake else ():
-            await answer(request, rate)
+    with suppress(FreezeError):
+        while data := await reader.read(1024):
+            rate = baudrate() or bus.baudrate
+            is_awake |= bus.wake_up in data
+            await carry(data, audible=bus.echo, rate=rate)
+            for request in stream.feed(data) if is_awake else ():
+                await answer(request, rate)
+    while await reader.read(1024):
+        pass
 
 
 @asynccontextmanager

@@ -5,7 +5,7 @@ So a value that falls or leaps is believed only when the next read bears it out.
 """
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from decimal import Decimal
 import math
 from typing import Any, NamedTuple, Self
@@ -56,7 +56,8 @@ class Total:
 
     def as_dict(self) -> dict[str, Any]:
         """Return the stored form."""
-        return asdict(self) | {"seams": [list(seam) for seam in self.seams]}
+        stored = {name: getattr(self, name) for name in self.__slots__}
+        return stored | {"seams": [list(seam) for seam in self.seams]}
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
@@ -80,7 +81,7 @@ class Total:
         if self._was_overwritten(now, jumps=value < self.value or leaps):
             self._mend(value, now)
         elif value < self.value or leaps:
-            if first is None or (first < self.value) != (value < self.value):
+            if first is None or not self._bears_out(first, value):
                 self.doubted = value
                 return False
             if value < self.value and self._is_reset(max(first, value)):
@@ -100,6 +101,11 @@ class Total:
         rate = (value - self.value) / max(now - self.at, 1)
         self.value, self.at, self.rate = value, now, max(rate, self.rate * _FADING)
         return True
+
+    def _bears_out(self, first: float, value: float) -> bool:
+        """Return whether a value has gone the way of the first, and not far beyond."""
+        moved, went = value - self.value, first - self.value
+        return (moved < 0) == (went < 0) and abs(moved) <= _LEAP * abs(went)
 
     def _was_overwritten(self, now: float, *, jumps: bool) -> bool:
         if (written := self.overwritten) is None:
