@@ -23,6 +23,7 @@ from .meters.setting import Setting
 from .readout.active_tariff import ActiveTariff, Timetable, tariff_of
 from .readout.clock import HOUR, ClockReading, standard_time
 from .readout.schedule import DAY, Schedule
+from .readout.totals import MAX_REGISTERS
 from .store import BusStore, Dossier
 
 _LOGGER = logging.getLogger(__name__)
@@ -31,8 +32,6 @@ _RECENT_READS = 50
 _MAX_REPEATS = 12
 _SHORT_GAP, _MAX_GAPS = 600, 50
 _RARELY = 3600
-# A meter whose records never settle must not fill the entity registry.
-_MAX_REGISTERS = 1000
 
 
 def _tariffs(dossier: Dossier) -> frozenset[int]:
@@ -278,7 +277,7 @@ class PolledMeter:
         dossier, readings = self.dossier, {**self.driver.rare_readings, **self._shown}
         known = len(dossier.registers)
         for key, reading in readings.items():
-            if key in dossier.registers or len(dossier.registers) < _MAX_REGISTERS:
+            if key in dossier.registers or len(dossier.registers) < MAX_REGISTERS:
                 dossier.registers[key] = reading.register
         has_seams = any(total.seams for total in dossier.totals.values())
         self._store.async_changed(urgent=has_seams or len(dossier.registers) > known)

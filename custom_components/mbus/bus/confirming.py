@@ -47,9 +47,8 @@ class Confirmer:
             await asyncio.sleep(gap)
         for route in routes:
             if again := await self._answers_as_itself(route):
-                if route.addressing is Addressing.NUMBER and await self._is_blend(
-                    route
-                ):
+                by_number = route.addressing is Addressing.NUMBER
+                if by_number and await self._is_blend(route):
                     return False
                 return self._record(Find(route, again))
         return False
@@ -60,9 +59,7 @@ class Confirmer:
         for other in MEDIA:
             if other != medium == other & medium:
                 address = Address(route.address.number, medium=other)
-                if await self._prober.acknowledges(
-                    Route(address, self._prober.baudrate)
-                ):
+                if await self._prober.acknowledges(Route(address, route.baudrate)):
                     return True
         return False
 

@@ -13,6 +13,9 @@ from typing import Any, NamedTuple, Self
 from ..meters.reading import Reading, Role
 from .units import convert
 
+MAX_REGISTERS = 1000
+"""A meter whose records never settle must fill neither the store nor the registry."""
+
 _BACKFLOW = 0.01
 """A fall of up to this share is real, such as water that ran backwards."""
 _LEAP = 4
@@ -179,9 +182,11 @@ class Totals(dict[str, Total]):
         """Return the readings, with what is `shown` in the place of doubted ones."""
         result = dict(readings)
         for key, reading, value in _counters(readings):
-            if (total := self.get(key)) is None:
+            if (total := self.get(key)) is None and len(self) < MAX_REGISTERS:
                 self[key] = Total(value, reading.register.unit, now)
-            elif not total.offer(value, now, leaps=_leaps(total, reading, value, now)):
+            elif total is None or not total.offer(
+                value, now, leaps=_leaps(total, reading, value, now)
+            ):
                 result[key] = shown.get(key) or Reading(reading.register, None)
         return result
 
