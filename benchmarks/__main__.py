@@ -2,9 +2,14 @@
 
 import argparse
 
-from . import decoding, search
+from . import decoding, polling, scale, search
 
-MEASUREMENTS = {"decoding": decoding.main, "search": search.main}
+MEASUREMENTS = {
+    "decoding": decoding.main,
+    "search": search.main,
+    "polling": polling.main,
+    "scale": scale.main,
+}
 
 parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
 parser.add_argument("names", nargs="*", choices=MEASUREMENTS, help="default: all")

@@ -12,6 +12,7 @@ from custom_components.mbus.meters.catalogue import RESTING
 from simulator.bus import Bus
 from simulator.meter import Meter, address
 
+from .verdict import verdict
 from .wire import in_virtual_time, master_on
 
 SEEDS = range(20)
@@ -111,12 +112,8 @@ def main() -> None:
     for name, line in LINES.items():
         print(f"Secondary search, {name}")
         ratios = [_report_bus(bus, line) for bus in BUSES]
-        for label, value, target in (
-            ("geometric mean", geometric_mean(ratios), MEAN_TARGET),
-            ("worst bus", max(ratios), WORST_TARGET),
-        ):
-            verdict = "met" if value <= target else "MISSED"
-            print(f"  {label} {value:.3f}, target {target}: {verdict}")
+        print(verdict("geometric mean", geometric_mean(ratios), MEAN_TARGET))
+        print(verdict("worst bus", max(ratios), WORST_TARGET))
     runs, line = BUSES["2 consecutive"], LINES["serial port"]
     virtual = in_virtual_time(partial(search_time, meters_for(runs, 0), line))
     real = asyncio.run(search_time(meters_for(runs, 0), line))

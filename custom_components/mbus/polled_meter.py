@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime, tzinfo
+from functools import cached_property
 import logging
 import time
 from typing import Any
@@ -56,8 +57,6 @@ class PolledMeter:
         self.error: BusError | None = None
         self.clock: ClockReading | None = None
         self.tariff = ActiveTariff(self.dossier.tariff)
-        self.tariffs = _tariffs(self.dossier)
-        """The numbers of the tariffs that it has counters for."""
         self.duration = 1.0
         self.efforts: deque[tuple[Effort, bool]] = deque(maxlen=_RECENT_READS)
         """The recent polls, and whether each one succeeded."""
@@ -84,6 +83,11 @@ class PolledMeter:
             interval=self.data.get(CONF_INTERVAL, pace.interval),
             budget=self.data.get(CONF_BUDGET, pace.budget) or None,
         )
+
+    @cached_property
+    def tariffs(self) -> frozenset[int]:
+        """Return the numbers of the tariffs that it has counters for."""
+        return _tariffs(self.dossier)
 
     @property
     def zone(self) -> tzinfo:

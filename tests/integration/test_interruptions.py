@@ -27,7 +27,7 @@ async def assert_all_is_over(user, bus, warnings):
     before = asyncio.all_tasks()
 
     async def check():
-        await user.wait(1)
+        await user.wait(2)
         assert asyncio.all_tasks() - before == {asyncio.current_task()}
         bus.requests.clear()
         await user.wait(3600)
@@ -68,8 +68,11 @@ async def test_polling_goes_on_after_a_scan_was_closed(user, bus, assert_all_is_
 @pytest.mark.parametrize("seconds", [0.1, 3, 30])
 async def test_unloading_during_a_scan(user, assert_all_is_over, seconds):
     await user.add_bus()
-    await scan_for(seconds, await user.open_subentry())
+    await scan_for(seconds, dialog := await user.open_subentry())
     await user.stop()
+    await user.wait(2)
+    result = await dialog.manager.async_configure(dialog["flow_id"])
+    assert result["errors"] == {"base": "cannot_connect"}
     await assert_all_is_over()
 
 

@@ -1,0 +1,38 @@
+"""Serve so many meters of 30 records, whose values change at every read."""
+
+import asyncio
+from functools import partial
+from itertools import count
+import sys
+
+from simulator.bus import Bus
+from simulator.meter import Meter, address
+from simulator.serving import serve_tcp
+
+# Energy, volume, power, flow and two temperatures, for each of five subunits.
+_QUANTITIES = ("06", "13", "2B", "3B", "5A", "5E")
+_SUBUNITS = ("03", "83 40", "83 80 40", "83 C0 40", "83 80 80 40")
+HEADERS = [f"{dif} {vif}" for dif in _SUBUNITS for vif in _QUANTITIES]
+
+
+def _page(reads: count[int]) -> bytes:
+    value = (500 + next(reads)).to_bytes(3, "little")
+    return b"".join(bytes.fromhex(header) + value for header in HEADERS)
+
+
+def meters(how_many: int) -> list[Meter]:
+    """Return heat meters with consecutive numbers and primary addresses."""
+    return [
+        Meter(address("ABC", str(70_000_000 + n), 0x04), [partial(_page, count())], n)
+        for n in range(1, how_many + 1)
+    ]
+
+
+async def _serve(how_many: int) -> None:
+    async with serve_tcp(Bus(meters(how_many), chunk_size=300)) as url:
+        print(url, flush=True)
+        await asyncio.to_thread(sys.stdin.read)  # until the parent closes it
+
+
+if __name__ == "__main__":
+    asyncio.run(_serve(int(sys.argv[1])))
