@@ -138,7 +138,9 @@ class PolledMeter:
             return
         totals = self.dossier.totals
         leaps = totals.leaps(snapshot.readings, time.time())
-        if leaps and self.may_read and self.schedule.has_spare_reads:
+        # After a repeat, a second copy of the answer may still be on its way.
+        is_quiet = not self.efforts[-1][0].repeats
+        if leaps and is_quiet and self.may_read and self.schedule.has_spare_reads:
             with suppress(BusError):  # then it is for the next poll to confirm them
                 snapshot = await self._async_poll()
                 totals.doubt(leaps)

@@ -57,3 +57,19 @@ async def test_in_the_first_poll(heat, user, shown, false):
     await dialog.accept_defaults()
     await user.wait(3600)
     assert shown() == [90_000]
+
+
+async def test_in_an_answer_that_arrives_twice(heat, user, bus, shown):
+    answers = []
+
+    def first_comes_third(request, answer):
+        if len(answer) == 1:
+            return answer
+        answers.append(answer)
+        return {1: b"", 3: answers[0]}.get(len(answers), answer)
+
+    await user.add_bus()
+    answer_with(heat, HIGH, 90_000)
+    bus.faults = [first_comes_third]
+    await user.update(ENERGY)
+    assert shown() == [90_000]
