@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime, tzinfo
+from functools import cached_property
 import logging
 import time
 from typing import Any
@@ -23,6 +24,7 @@ from .meters.setting import Setting
 from .readout.active_tariff import ActiveTariff, Timetable, tariff_of
 from .readout.clock import HOUR, ClockReading, standard_time
 from .readout.schedule import DAY, Schedule
+from .readout.totals import MAX_REGISTERS
 from .store import BusStore, Dossier
 
 _LOGGER = logging.getLogger(__name__)
@@ -31,8 +33,6 @@ _RECENT_READS = 50
 _MAX_REPEATS = 12
 _SHORT_GAP, _MAX_GAPS = 600, 50
 _RARELY = 3600
-# A meter whose records never settle must not fill the entity registry.
-_MAX_REGISTERS = 1000
 
 
 def _tariffs(dossier: Dossier) -> frozenset[int]:
@@ -59,8 +59,6 @@ class PolledMeter:
         self.error: BusError | None = None
         self.clock: ClockReading | None = None
         self.tariff = ActiveTariff(self.dossier.tariff)
-        self.tariffs = _tariffs(self.dossier)
-        """The numbers of the tariffs that it has counters for."""
         self.duration = 1.0
         self.efforts: deque[tuple[Effort, bool]] = deque(maxlen=_RECENT_READS)
         """The recent polls, and whether each one succeeded."""
@@ -87,6 +85,11 @@ class PolledMeter:
             interval=self.data.get(CONF_INTERVAL, pace.interval),
             budget=self.data.get(CONF_BUDGET, pace.budget) or None,
         )
+
+    @cached_property
+    def tariffs(self) -> frozenset[int]:
+        """Return the numbers of the tariffs that it has counters for."""
+        return _tariffs(self.dossier)
 
     @property
     def zone(self) -> tzinfo:
@@ -137,7 +140,9 @@ class PolledMeter:
             return
         totals = self.dossier.totals
         leaps = totals.leaps(snapshot.readings, time.time())
-        if leaps and self.may_read and self.schedule.has_spare_reads:
+        # After a repeat, a second copy of the answer may still be on its way.
+        is_quiet = not self.efforts[-1][0].repeats
+        if leaps and is_quiet and self.may_read and self.schedule.has_spare_reads:
             with suppress(BusError):  # then it is for the next poll to confirm them
                 snapshot = await self._async_poll()
                 totals.doubt(leaps)
@@ -281,7 +286,7 @@ class PolledMeter:
         dossier, readings = self.dossier, {**self.driver.rare_readings, **self._shown}
         known = len(dossier.registers)
         for key, reading in readings.items():
-            if key in dossier.registers or len(dossier.registers) < _MAX_REGISTERS:
+            if key in dossier.registers or len(dossier.registers) < MAX_REGISTERS:
                 dossier.registers[key] = reading.register
         has_seams = any(total.seams for total in dossier.totals.values())
         self._store.async_changed(urgent=has_seams or len(dossier.registers) > known)

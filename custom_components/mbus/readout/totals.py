@@ -5,13 +5,16 @@ So a value that falls or leaps is believed only when the next read bears it out.
 """
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from decimal import Decimal
 import math
 from typing import Any, NamedTuple, Self
 
 from ..meters.reading import Reading, Role
 from .units import convert
+
+MAX_REGISTERS = 1000
+"""A meter whose records never settle must fill neither the store nor the registry."""
 
 _BACKFLOW = 0.01
 """A fall of up to this share is real, such as water that ran backwards."""
@@ -56,7 +59,8 @@ class Total:
 
     def as_dict(self) -> dict[str, Any]:
         """Return the stored form."""
-        return asdict(self) | {"seams": [list(seam) for seam in self.seams]}
+        stored = {name: getattr(self, name) for name in self.__slots__}
+        return stored | {"seams": [list(seam) for seam in self.seams]}
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
@@ -80,7 +84,7 @@ class Total:
         if self._was_overwritten(now, jumps=value < self.value or leaps):
             self._mend(value, now)
         elif value < self.value or leaps:
-            if first is None or (first < self.value) != (value < self.value):
+            if first is None or not self._bears_out(first, value):
                 self.doubted = value
                 return False
             if value < self.value and self._is_reset(max(first, value)):
@@ -100,6 +104,11 @@ class Total:
         rate = (value - self.value) / max(now - self.at, 1)
         self.value, self.at, self.rate = value, now, max(rate, self.rate * _FADING)
         return True
+
+    def _bears_out(self, first: float, value: float) -> bool:
+        """Return whether a value has gone the way of the first, and not far beyond."""
+        moved, went = value - self.value, first - self.value
+        return (moved < 0) == (went < 0) and abs(moved) <= _LEAP * abs(went)
 
     def _was_overwritten(self, now: float, *, jumps: bool) -> bool:
         if (written := self.overwritten) is None:
@@ -173,9 +182,11 @@ class Totals(dict[str, Total]):
         """Return the readings, with what is `shown` in the place of doubted ones."""
         result = dict(readings)
         for key, reading, value in _counters(readings):
-            if (total := self.get(key)) is None:
+            if (total := self.get(key)) is None and len(self) < MAX_REGISTERS:
                 self[key] = Total(value, reading.register.unit, now)
-            elif not total.offer(value, now, leaps=_leaps(total, reading, value, now)):
+            elif total is None or not total.offer(
+                value, now, leaps=_leaps(total, reading, value, now)
+            ):
                 result[key] = shown.get(key) or Reading(reading.register, None)
         return result
 
