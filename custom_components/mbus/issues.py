@@ -11,7 +11,7 @@ from homeassistant.helpers import issue_registry as ir
 from .bus.errors import BusError, GarbledError, WrongMeterError
 from .const import CONF_ADDRESSING, CONF_PRIMARY, DOMAIN
 from .coordinator import BusCoordinator
-from .names import escape_markdown
+from .names import issue_texts
 from .polled_meter import PolledMeter
 from .readout.clock import HOUR, standard_time
 
@@ -112,7 +112,6 @@ class _Watch:
         for kind in self._raised.keys() - issues.keys():
             ir.async_delete_issue(hass, DOMAIN, f"{kind}_{meter.id}")
         for kind in issues.keys() - self._raised.keys():
-            texts = {"meter": meter.subentry.title, **issues[kind]}
             ir.async_create_issue(
                 hass,
                 DOMAIN,
@@ -125,9 +124,9 @@ class _Watch:
                 is_fixable=kind != SHARED_ADDRESS,
                 severity=ir.IssueSeverity.WARNING,
                 translation_key=kind,
-                translation_placeholders={
-                    k: escape_markdown(v) for k, v in texts.items()
-                },
+                translation_placeholders=issue_texts(
+                    meter.subentry.title, **issues[kind]
+                ),
             )
         self._raised = issues
 

@@ -20,6 +20,12 @@ def escape_markdown(text: str) -> str:
     return _MARKUP.sub(lambda match: f"&#{ord(match[0])};", text)
 
 
+def issue_texts(name: str, **more: str) -> dict[str, str]:
+    """Return the placeholders of a repair issue. Only its title is not Markdown."""
+    texts = {"name": name, **more}
+    return {"plain_name": name} | {k: escape_markdown(v) for k, v in texts.items()}
+
+
 class Names:
     """Words from the translations."""
 

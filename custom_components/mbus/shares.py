@@ -20,7 +20,7 @@ from .bus.scan import Method, Plan
 from .const import CONF_PRIMARY, DOMAIN, SUBENTRY_SHARE
 from .coordinator import BusCoordinator
 from .meters.mbus import MbusMeter
-from .names import escape_markdown
+from .names import issue_texts
 from .polled_meter import PolledMeter
 from .readout.schedule import DAY
 from .readout.share import Mode, Offer, Options, Share
@@ -156,7 +156,7 @@ class Shares:
                 is_fixable=False,
                 severity=ir.IssueSeverity.ERROR,
                 translation_key=SUBENTRY_SHARE,
-                translation_placeholders={"share": escape_markdown(subentry.title)},
+                translation_placeholders=issue_texts(subentry.title),
             )
             return
         self._clear(key)

@@ -12,7 +12,7 @@ _MAX_LENGTH = 512
 
 def normalise_device(text: str) -> str:
     """Return the usual spelling of what a user typed, or raise PortError."""
-    text = text.strip().strip("\"'")
+    text = text.strip().strip("\"'\u200b\ufeff")
     if not text or len(text) > _MAX_LENGTH or not text.isprintable():
         raise PortError(reason="invalid_device")
     if text.startswith("/"):

@@ -34,7 +34,7 @@ def parse_key(text: str) -> bytes:
 
 def parse_host(text: str, port: int) -> tuple[str, int]:
     """Return a host and a port, which the text may also give. Raises PortError."""
-    text = "".join(text.split()).rpartition("://")[2].rstrip("/")
+    text = "".join(text.split()).strip("\u200b\ufeff").rpartition("://")[2].rstrip("/")
     if text.count(":") > 1 and "[" not in text:
         text = f"[{text}]"
     has_port = ":" in text.rpartition("]")[2]
