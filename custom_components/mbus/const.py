@@ -4,6 +4,9 @@ from typing import Final
 
 DOMAIN: Final = "mbus"
 
+MAX_METERS: Final = 250
+"""On one bus."""
+
 # The types of subentries.
 SUBENTRY_METER: Final = "meter"
 SUBENTRY_TARIFF: Final = "tariff"

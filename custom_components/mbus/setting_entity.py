@@ -1,6 +1,7 @@
 """What the entities of settings share."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, override
 
 from homeassistant.const import EntityCategory
@@ -71,10 +72,13 @@ def async_add_setting_entities(
         settings = meter.driver.settings.values()
         return [s.key for s in settings if fits(s.form) and meter.allows(s) == allowed]
 
-    for meter in bus.meters.values():
+    def remove_forbidden(meter: PolledMeter) -> None:
         for key in keys(meter, allowed=False):
             if entity_id := registry.async_get_entity_id(
                 platform, DOMAIN, unique_id(meter, key)
             ):
                 registry.async_remove(entity_id)
+
+    for meter in bus.meters.values():
+        bus.backlog.async_add(partial(remove_forbidden, meter))
     async_add_meter_entities(bus, async_add_entities, keys, create)

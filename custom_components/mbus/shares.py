@@ -17,7 +17,7 @@ from homeassistant.helpers.event import async_track_time_interval
 
 from .bus.errors import BusError, PortError
 from .bus.scan import Method, Plan
-from .const import CONF_PRIMARY, DOMAIN, SUBENTRY_SHARE
+from .const import CONF_PRIMARY, DOMAIN, MAX_METERS, SUBENTRY_SHARE
 from .coordinator import BusCoordinator
 from .meters.mbus import MbusMeter
 from .names import issue_texts
@@ -184,7 +184,8 @@ class Shares:
                 for meter in bus.meters.values():
                     if found := survey.meters.get(meter.subentry.unique_id or ""):
                         meter.async_spend(found.answers)
-                for found in new_meters(bus.hass, survey):
+                room = max(0, MAX_METERS - len(bus.meters))
+                for found in new_meters(bus.hass, survey)[:room]:
                     async_add_meter(bus, found)
 
         has_budget = any(meter.schedule.pace.budget for meter in bus.meters.values())

@@ -323,3 +323,15 @@ async def test_the_end_of_a_scan_is_repeated_until_the_dialog_follows(user, bus)
     events.clear()
     await user.wait(5)
     assert not events
+
+
+async def test_a_bus_takes_only_so_many_meters(user, bus, monkeypatch):
+    monkeypatch.setattr("custom_components.mbus.flows.scanning.MAX_METERS", 2)
+    bus.meters = [meter("11111111")]
+    await user.add_bus()
+    bus.meters += [meter("22222222"), meter("33333333")]
+    dialog = await (await user.open_subentry()).submit(scan="secondary")
+    await dialog.accept_defaults()
+    assert dialog["errors"] == {"base": "too_many_meters"}
+    await dialog.submit(meters=["ABC-22222222-07"])
+    assert len(user.entry.subentries) == 2

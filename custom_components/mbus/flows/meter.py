@@ -64,6 +64,10 @@ class MeterFlow(
         yield self._bus.line
 
     @override
+    def _room(self) -> int:
+        return super()._room() - (len(self._bus.meters) if self._bus else 0)
+
+    @override
     def _note_findings(self) -> None:
         """Follow known meters that were lost, and are now reached in another way."""
         entry = self._get_entry()

@@ -11,7 +11,14 @@ from homeassistant.data_entry_flow import FlowContext, FlowResult, FlowResultTyp
 
 from ..bus.errors import BusError
 from ..bus.scan import Method, Plan
-from ..const import CONF_KEY, CONF_NUMBER, CONF_PRIMARY, DOMAIN, SUBENTRY_METER
+from ..const import (
+    CONF_KEY,
+    CONF_NUMBER,
+    CONF_PRIMARY,
+    DOMAIN,
+    MAX_METERS,
+    SUBENTRY_METER,
+)
 from ..coordinator import FINDS
 from ..lines.line import Line, Progress, Survey
 from ..names import Names, escape_markdown
@@ -49,6 +56,10 @@ class ScanSteps[C: FlowContext, R: FlowResult[Any, Any], H](FormSteps[C, R, H], 
     @abstractmethod
     def _finish(self, subentries: list[ConfigSubentryData]) -> R:
         """Add these meters, which may be none if all that were found are known."""
+
+    def _room(self) -> int:
+        """Return how many more meters the bus may have."""
+        return MAX_METERS
 
     def _note_findings(self) -> None:
         """Make use of a finished scan."""
@@ -148,6 +159,10 @@ class ScanSteps[C: FlowContext, R: FlowResult[Any, Any], H](FormSteps[C, R, H], 
             return self._finish([])
         ticked = (user_input or {}).get(forms.METERS, ())
         self._picked = [identity for identity in labels if identity in ticked]
+        if len(self._picked) > self._room():
+            errors = {"base": "too_many_meters"}
+            schema, notes = forms.pick(labels), self._notes(len(labels))
+            return self._form("pick", schema, user_input, errors, notes=notes)
         if self._picked:
             self._locked = [
                 identity

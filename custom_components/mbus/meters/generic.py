@@ -151,7 +151,9 @@ class Generic:
             if (reading := readings.get(flags.key)) and isinstance(
                 reading.value, Decimal
             ):
-                codes[flags.key], self._missed[flags.key] = int(reading.value), 0
+                # A float or a multiplier can give more bits than can be stored.
+                codes[flags.key] = int(reading.value) % 2**64
+                self._missed[flags.key] = 0
             self._missed[flags.key] += 1
             if self._missed[flags.key] > _GONE_AFTER:  # the meter no longer sends it
                 codes.pop(flags.key, None)
