@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+import select
 from typing import Any
 
 _BUSY_WAIT = 0.001
@@ -26,6 +27,7 @@ class VirtualTime:
         self._jobs = 0
         loop: Any = asyncio.get_running_loop()
         selector = loop._selector  # noqa: SLF001
+        self._descriptors = selector.get_map()
         self._select, selector.select = selector.select, self._select_or_jump
         self._run_in_executor, loop.run_in_executor = loop.run_in_executor, self._job
         loop.time = now
@@ -40,11 +42,20 @@ class VirtualTime:
         future.add_done_callback(done)
         return future
 
+    def _flush_terminals(self) -> None:
+        """Wait for the kernel to pass bytes on, as `poll` does and `epoll` does not."""
+        poll = select.poll()
+        for descriptor in self._descriptors:
+            poll.register(descriptor, select.POLLIN)
+        poll.poll(0)
+
     def _select_or_jump(self, timeout: float | None) -> Any:
         if not timeout:
             return self._select(timeout)
         if self._jobs or self.is_busy():
             return self._select(_BUSY_WAIT)
+        if self.grace:
+            self._flush_terminals()
         if not (events := self._select(self.grace)):
             self._advance(timeout + _TICK)
         return events
