@@ -62,6 +62,7 @@ async def test_search_finds_meters_that_all_have_address_0(connect, bus, numbers
         {"answer_delay": 0.18},
         {"timed": False},
         {"faults": [faults.ack_as(0xFD)]},
+        {"faults": [lambda _, answer: answer and answer + b"\0"], "chunk_size": 1},
         {"faults": [faults.ack_as(0xA5)]},
     ],
 )
@@ -246,3 +247,17 @@ async def test_a_meter_that_only_looks_like_a_concentrator(connect, bus, endless
     bus.meters = [meter("12345678", *pages, primary=0xFD, endless=endless)]
     await assert_finds_all(await connect(), bus, Method.SECONDARY)
     assert len(bus.requests) < 30
+
+
+@pytest.mark.parametrize(
+    ("method", "numbers"),
+    [
+        (Method.SECONDARY, ["123456A5", "12345615"]),
+        (Method.SECONDARY, ["0500023E", "11111111", "22222222"]),
+        (Method.FULL, ["123456A5", "12345615", "12345625"]),
+        (Method.FULL, ["12345600", "12345680", "87654329"]),
+    ],
+)
+async def test_meters_that_are_easy_to_overlook(connect, bus, method, numbers):
+    bus.meters = [meter(number, "01 13 00") for number in numbers]
+    await assert_finds_all(await connect(), bus, method)

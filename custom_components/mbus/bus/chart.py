@@ -51,6 +51,11 @@ class Chart:
         self.meters: dict[Address, Address] = {}
         """Each meter, with the mask under which it seemed to be alone."""
 
+    @property
+    def has_letters(self) -> bool:
+        """Return whether a meter with a letter in its number has been found."""
+        return not all(meter.number.isdigit() for meter in self.meters)
+
     def numbers_in(self, mask: Address) -> list[str]:
         """Return the numbers of the meters found that fit a mask."""
         return [meter.number for meter in self.meters if mask.selects(meter)]

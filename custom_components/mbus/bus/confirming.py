@@ -2,6 +2,7 @@
 
 import asyncio
 from dataclasses import replace
+from functools import partial
 
 from ..protocol.address import Address
 from ..protocol.frame import MAX_PRIMARY, SELECTED
@@ -64,9 +65,10 @@ class Confirmer:
         return False
 
     async def _answers_as_itself(self, route: Route) -> Telegram | None:
-        result = await self._prober.ask(route.call, tries=2)
-        if result is Outcome.COLLISION:
-            result = await self._prober.ask(route.call, tries=2)
+        may_be_shared = route.addressing is not Addressing.SECONDARY
+        ask = partial(self._prober.ask, route.call, tries=2, alone=may_be_shared)
+        if (result := await ask()) is Outcome.COLLISION:
+            result = await ask()
             self._prober.lossy |= isinstance(result, Telegram)
         if isinstance(result, Telegram) and result.address == route.address:
             return result

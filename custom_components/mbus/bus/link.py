@@ -71,6 +71,8 @@ class Link:
     def delay(self) -> float:
         """Return the time allowed on top of the standard's."""
         learned = 1.25 * max(self._delays, default=0)
+        if is_remote(self.port.device):  # the acknowledgements had the latency in them
+            return max(self._min_delay + _ADAPTER_LATENCY, learned)
         return max(self._min_delay, learned) + _ADAPTER_LATENCY
 
     @property
@@ -189,8 +191,10 @@ class Link:
             sent = first if now - first < _MAX_DELAY else sent
         self._unanswered = None if reply.heard else (request, sent)
         if reply.frame:
-            # How much of it was the meter's own time is unknown behind a gateway.
-            own = 0 if is_remote(self.port.device) else self._answer_time
+            # Behind a gateway, only the least that a meter needs is known to be its
+            # own time: a pause of one byte, and the acknowledgement.
+            remote = is_remote(self.port.device)
+            own = self._wire_time(2) if remote else self._answer_time
             self._delays.append(min(_MAX_DELAY, max(0, self.last_heard - sent - own)))
 
     async def _wake(self) -> bytes:

@@ -153,12 +153,18 @@ class Prober:
         return Outcome.SILENT if known else Outcome.COLLISION
 
     async def ask(
-        self, call: Frame, *, tries: int = 1, insist: bool = False
+        self, call: Frame, *, tries: int = 1, insist: bool = False, alone: bool = True
     ) -> Telegram | Outcome:
-        """Call, then request data. With `insist`, request even if nobody confirms."""
+        """Call, then request data. With `insist`, request even if nobody confirms.
+
+        `alone` listens on after the answer, for a second meter.
+        """
         self._count_probe()
         async with self._master.turn(self.baudrate) as link:
-            result = await self._ask(link, call, tries, insist=insist)
+            result: Telegram | Outcome = Outcome.SILENT
+            if (ack := await self._call(link, call, tries)) or insist:
+                request = requests.request_data(call.address, fcb=True)
+                result = await self._request(link, request, ack, alone=alone)
             fruitless = isinstance(result, Outcome) and result is not Outcome.SILENT
             self._fruitless = self._fruitless + 1 if fruitless else 0
             if self._fruitless % _FRUITLESS_STREAK == _FRUITLESS_STREAK - 1:
@@ -200,21 +206,12 @@ class Prober:
                 return ack
         return None
 
-    async def _ask(
-        self, link: Link, call: Frame, tries: int, *, insist: bool
-    ) -> Telegram | Outcome:
-        ack = await self._call(link, call, tries)
-        if ack is None and not insist:
-            return Outcome.SILENT
-        request = requests.request_data(call.address, fcb=True)
-        return await self._request(link, request, ack)
-
     async def _request(
-        self, link: Link, request: Frame, ack: Reply | None
+        self, link: Link, request: Frame, ack: Reply | None, *, alone: bool = True
     ) -> Telegram | Outcome:
         outcome = Outcome.MUTE if ack and ack.frame else Outcome.SILENT
         for attempt in range(TRIES if ack else 1):
-            reply = await link.exchange(request, data=True, alone=True)
+            reply = await link.exchange(request, data=True, alone=alone)
             if reply.frame and sender_of(reply.frame):
                 self.lossy |= attempt > 0
                 return decode_frame(reply.frame)

@@ -103,7 +103,12 @@ class Scan:
         weight = _SEARCH_SHARE if plan.method is Method.FULL else 1.0
         if plan.method in (Method.FULL, Method.SECONDARY) or plan.number:
             root = Address(plan.number) if plan.number else Address()
-            await Search(prober, lambda share: self._advance(share * weight)).run(root)
+            search = Search(
+                prober,
+                lambda share: self._advance(share * weight),
+                thorough=plan.method is Method.FULL,
+            )
+            await search.run(root)
         # Spare the sweep where the only voices are known meters that follow any rate.
         only_known = prober.confirmed and len(meters) == before
         if plan.method in (Method.FULL, Method.PRIMARY) and not only_known:

@@ -27,19 +27,28 @@ from .session import TRIES
 
 _VERSIONS = range(0xFF)
 _LINE_TESTS = 16
+_SECOND_LOOK = 0.1
+"""The share of the progress that is kept for what follows the first walk."""
 
 
 class Search:
     """One search at one baud rate."""
 
-    def __init__(self, prober: Prober, advance: Callable[[float], None]) -> None:
-        """Prepare. `advance` is told each share of the work as it gets done."""
+    def __init__(
+        self, prober: Prober, advance: Callable[[float], None], *, thorough: bool
+    ) -> None:
+        """Prepare. `advance` is told each share of the work as it gets done.
+
+        A `thorough` search also looks where nothing suggests that a meter may be.
+        """
         self._prober = prober
+        self._thorough = thorough
         self._confirmer = Confirmer(prober)
         self._advance = advance
         self._chart = Chart()
         self._root = Address()
         self._mute: dict[Address, float] = {}
+        self._letters_left: list[tuple[Address, int]] = []
         self._long_winded: set[Address | None] = set()
 
     async def run(self, root: Address) -> None:
@@ -55,17 +64,26 @@ class Search:
             # Acknowledgements that overlap can cancel out; their data cannot.
             result = await prober.ask_under(root, insist=True)
             prober.acks_vanish = result is not Outcome.SILENT
-        await self._resolve(root, result, 1.0)
+        await self._resolve(root, result, 1 - _SECOND_LOOK)
+        while self._letters_left and chart.has_letters:
+            mask, position = self._letters_left.pop()
+            await self._visit_digits(mask, ((position, a) for a in LETTERS))
         await self._visit_all(chart.hiding_places())
-        # A lone meter had no branch to lose; the more meters, the more there are.
-        await prober.test_line(root, min(len(chart.meters) - 1, _LINE_TESTS))
+        if self._thorough:
+            # A lone meter had no branch to lose; the more meters, the more there are.
+            await prober.test_line(root, min(len(chart.meters) - 1, _LINE_TESTS))
+        left = _SECOND_LOOK
         if prober.lossy:
             # On such a line one silence proves little, and may hide a whole branch.
             doubted, chart.empty = chart.empty, {}
             prober.acks_vanish = True
+            share = left / (len(doubted) + 1)
             for mask in doubted:
                 await self._visit_again(mask)
+                self._advance(share)
+                left -= share
         await self._ask_the_mute_again()
+        self._advance(left)
 
     async def _visit(self, mask: Address, share: float = 0) -> int:
         """Find the meters under a mask, and return how many they are."""
@@ -163,11 +181,15 @@ class Search:
     async def _split_number(self, mask: Address, share: float, expected: int) -> int:
         position = self._chart.best_position(mask)
         counts = {
-            digit: await self._visit_digit(
-                mask, position, digit, share / len(DIGITS) * digit.isdigit()
-            )
-            for digit in DIGITS + LETTERS
+            digit: await self._visit_digit(mask, position, digit, share / len(DIGITS))
+            for digit in DIGITS
         }
+        # Makers put letters last, and every meter passes through that split.
+        if self._thorough or position == UNITS or sum(counts.values()) < expected:
+            for letter in LETTERS:
+                counts[letter] = await self._visit_digit(mask, position, letter)
+        else:
+            self._letters_left.append((mask, position))
         count = sum(counts.values())
         if count < expected:
             # Twins collide at one read and not at the next, as their checksums move.
@@ -205,6 +227,8 @@ class Search:
             return 0
         self._chart.meters.setdefault(address, mask)
         suspects = hidden_digits(mask, address.number, (UNITS, TENS))
+        if mask != self._root and not self._thorough:
+            suspects = suspects[:1]  # in a run of numbers, the nearest is there too
         # One more read takes less time than three silences.
         if mask == self._root and len(suspects) > 2:
             alone = await self._confirmer.is_alone(mask, telegram)
