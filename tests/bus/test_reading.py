@@ -118,6 +118,17 @@ async def test_a_known_silent_meter_costs_little_bus_time(connect, water):
     assert 2 * (17 * 11 + 330) / 2400 + 0.1 < time.monotonic() - start < 1
 
 
+@pytest.mark.parametrize("seconds", [0.05, 0.15, 0.25])
+async def test_a_cancelled_read_leaves_no_answer_to_the_next(
+    connect, bus, water, seconds
+):
+    master, effort = await connect(), Effort()
+    with pytest.raises(TimeoutError):
+        await asyncio.wait_for(read(master, bus.meters[1]), seconds)
+    assert await read(master, water, effort) == VALUES
+    assert effort.repeats == 0
+
+
 async def test_more_records_for_ever(connect, water):
     water.endless = True
     assert await read(await connect(), water) == VALUES

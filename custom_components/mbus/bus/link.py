@@ -61,7 +61,7 @@ class Link:
         self.last_heard = 0.0
         self.heard_dlms = False
         self._wake_up = wake_up
-        self._woken = 0.0
+        self._woken = self._expected_until = 0.0
         self._min_delay = min_delay
         self._delays: deque[float] = deque(maxlen=16)
         self._unanswered: tuple[Frame, float] | None = None
@@ -102,12 +102,17 @@ class Link:
         """
         preamble = await self._wake()
         await self.port.prepare(self.baudrate)
+        if self._expected_until:  # the last exchange was cancelled, but not its answer
+            now = self._loop.time()
+            await self._drain(max(self._expected_until, now + self._quiet_time))
         await asyncio.sleep(self.last_heard + self._wire_time(1) - self._loop.time())
         raw = bytes(request)
         self.port.write(preamble + raw)
         sent = self._loop.time() + self._wire_time(len(preamble + raw))
         window = sent + self._answer_time + self.delay + _PATIENCE * patient
+        self._expected_until = window + self._held_time * data
         reply = await self._receive(FrameStream(echo=raw), window, data=data)
+        self._expected_until = 0
         if alone and reply.frame:
             until = max(sent + self._answer_time, self._loop.time() + self._quiet_time)
             # Some converters end every answer with a break, which reads as one byte.
@@ -127,11 +132,15 @@ class Link:
     def _quiet_time(self) -> float:
         return _QUIET_BITS / self.baudrate + _ADAPTER_LATENCY
 
+    @property
+    def _held_time(self) -> float:
+        """Return the time for gateways that pass a frame on only once it is whole."""
+        return self._wire_time(MAX_FRAME) if is_remote(self.port.device) else 0
+
     async def _receive(
         self, stream: FrameStream, window: float, *, data: bool
     ) -> Reply:
-        # Many gateways pass a frame on only once they have all of it.
-        held = self._wire_time(MAX_FRAME) if is_remote(self.port.device) else 0
+        held = self._held_time
         deadline = window + held * data
         limit = deadline + 2 * self._wire_time(MAX_FRAME) + _MAX_DELAY
         frames: list[Frame] = []
