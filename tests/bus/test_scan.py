@@ -116,6 +116,12 @@ async def test_meter_that_needs_a_minute_of_rest(connect, bus, others):
     await assert_finds_all(await connect(), bus)
 
 
+@pytest.mark.parametrize("others", [[], ["11111111", "22222223"]])
+async def test_an_unknown_make_that_needs_a_rest(connect, bus, others):
+    bus.meters = [meter("66660205", min_gap=30), *map(meter, others)]
+    await assert_finds_all(await connect(), bus, Method.SECONDARY)
+
+
 async def test_two_meters_that_cannot_be_told_apart_are_reported(connect, bus):
     bus.meters = [
         meter("11111111", primary=1),

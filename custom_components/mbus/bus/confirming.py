@@ -47,7 +47,7 @@ class Confirmer:
                     return self._record(Find(route, telegram))
             await asyncio.sleep(gap)
         for route in routes:
-            if again := await self._answers_as_itself(route):
+            if again := await self._answers_as_itself(route, telegram):
                 by_number = route.addressing is Addressing.NUMBER
                 if by_number and await self._is_blend(route):
                     return False
@@ -64,12 +64,16 @@ class Confirmer:
                     return True
         return False
 
-    async def _answers_as_itself(self, route: Route) -> Telegram | None:
+    async def _answers_as_itself(
+        self, route: Route, first: Telegram
+    ) -> Telegram | None:
         may_be_shared = route.addressing is not Addressing.SECONDARY
         ask = partial(self._prober.ask, route.call, tries=2, alone=may_be_shared)
         if (result := await ask()) is Outcome.COLLISION:
             result = await ask()
             self._prober.lossy |= isinstance(result, Telegram)
+        if result is Outcome.MUTE and not may_be_shared:
+            return first  # it knows its full address, and needs a rest between reads
         if isinstance(result, Telegram) and result.address == route.address:
             return result
         return None
