@@ -1,5 +1,7 @@
 """Wired utility meters for Home Assistant."""
 
+import asyncio
+
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ConfigEntryNotReady
@@ -51,7 +53,9 @@ async def async_setup_entry(hass: HomeAssistant, entry: BusEntry) -> bool:
     bus.derived, bus.shares = DerivedValues(bus), Shares(bus)
     bus.async_sync_meters()
     bus.derived.async_sync()
+    await asyncio.sleep(0)  # with 250 meters, each of these parts takes a while
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    await asyncio.sleep(0)
     # A coordinator polls only while it has a listener.
     entry.async_on_unload(bus.async_add_listener(store.async_changed))
     entry.async_on_unload(entry.add_update_listener(_async_entry_changed))

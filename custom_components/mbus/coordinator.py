@@ -18,13 +18,14 @@ from homeassistant.util.hass_dict import HassKey
 from .backlog import Backlog
 from .bus.errors import PortError
 from .const import CONF_ALLOW_SERVICE, CONF_MODEL, DOMAIN, SUBENTRY_METER
+from .dossier import Dossier
 from .lines.line import Found, Line
 from .log_reader import LogReader
 from .meters.mbus import MbusMeter
 from .names import Names
 from .polled_meter import PolledMeter
 from .readout.schedule import Agenda, Turn
-from .store import BusStore, Dossier
+from .store import BusStore
 
 if TYPE_CHECKING:
     from .derived.values import DerivedValues
@@ -147,13 +148,13 @@ class BusCoordinator(DataUpdateCoordinator[None]):
             watcher(meter)
 
     def _start_totals(self, meter: PolledMeter, find: Found) -> None:
-        """Judge the first poll's counts by the scan's, as nothing else is known."""
+        """Judge the first poll's counts by the scan's, which spares a second read."""
         # The meter's own driver must not learn its layout from a single telegram.
         driver = self.line.meter(meter.data, {})
         if find.telegram and isinstance(driver, MbusMeter) and not meter.dossier.totals:
             driver.recognise(find.telegram)
             readings = driver.recall(find.telegram).readings
-            meter.dossier.totals.believed(readings, {}, time.time())
+            meter.dossier.totals.meet(readings, time.time())
 
     async def async_close(self) -> None:
         """Let go of the meters while the port is open, and save."""

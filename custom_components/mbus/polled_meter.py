@@ -18,20 +18,19 @@ from homeassistant.util import dt as dt_util
 from .bus.effort import Effort
 from .bus.errors import BusError, InvalidError, PortError, SilenceError
 from .const import CONF_ALLOW_SERVICE, CONF_BUDGET, CONF_INTERVAL, CONF_STANDARD_TIME
+from .dossier import Dossier
 from .meters.meter import Job, Meter, Timekeeping
 from .meters.reading import CLOCK, Reading, Snapshot
 from .meters.setting import Setting
 from .readout.active_tariff import ActiveTariff, Timetable, tariff_of
-from .readout.clock import HOUR, ClockReading, standard_time
+from .readout.clock import ClockReading, standard_time
 from .readout.schedule import DAY, Schedule
-from .readout.totals import MAX_REGISTERS
-from .store import BusStore, Dossier
+from .store import BusStore
 
 _LOGGER = logging.getLogger(__name__)
 
 _RECENT_READS = 50
 _MAX_REPEATS = 12
-_SHORT_GAP, _MAX_GAPS = 600, 50
 _RARELY = 3600
 
 
@@ -133,12 +132,17 @@ class PolledMeter:
         if not self.may_read:
             return
         self._reads += 1
+        totals = self.dossier.totals
         try:
             snapshot = await self._async_poll()
+            # A counter's first value is not shown: it is what the next is judged by.
+            if not self.schedule.is_rationed and totals.meet(
+                snapshot.readings, time.time()
+            ):
+                snapshot = await self._async_poll()
         except BusError as error:
             self.async_fail(error)
             return
-        totals = self.dossier.totals
         leaps = totals.leaps(snapshot.readings, time.time())
         # After a repeat, a second copy of the answer may still be on its way.
         is_quiet = not self.efforts[-1][0].repeats
@@ -257,7 +261,8 @@ class PolledMeter:
         self.error, self.schedule.failures = None, 0
         self._update_pace()
         self._note_clock(snapshot.readings)
-        self._note_gap()
+        if self.dossier.note_read(time.time(), self.schedule.interval):
+            self._store.async_changed(urgent=True)
         self._feed(snapshot.readings)
         if self.tariffs:
             self.tariff.observe(self._shown, time.time())
@@ -272,25 +277,12 @@ class PolledMeter:
         if CLOCK in readings and isinstance(shown := readings[CLOCK].value, datetime):
             self.clock = ClockReading.taken(shown, time.time(), self.driver.clock_step)
 
-    def _note_gap(self) -> None:
-        dossier, now = self.dossier, time.time()
-        last, dossier.last_read = dossier.last_read or now, now
-        if (
-            now - last > 2 * self.schedule.interval + _SHORT_GAP
-            and last // HOUR < now // HOUR
-        ):
-            dossier.gaps = [*dossier.gaps, [last, now]][-_MAX_GAPS:]
-            self._store.async_changed(urgent=True)
-
     def _publish(self, snapshot: Snapshot) -> None:
         dossier, readings = self.dossier, {**self.driver.rare_readings, **self._shown}
-        known = len(dossier.registers)
-        for key, reading in readings.items():
-            if key in dossier.registers or len(dossier.registers) < MAX_REGISTERS:
-                dossier.registers[key] = reading.register
+        has_grown = dossier.note_registers(readings)
         has_seams = any(total.seams for total in dossier.totals.values())
-        self._store.async_changed(urgent=has_seams or len(dossier.registers) > known)
-        if len(dossier.registers) > known:
+        self._store.async_changed(urgent=has_seams or has_grown)
+        if has_grown:
             self.tariffs = _tariffs(dossier)
         self.snapshot = replace(snapshot, readings=readings)
         self.async_notify()

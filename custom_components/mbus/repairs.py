@@ -98,7 +98,7 @@ class _OtherMeter(_Repair):
         if _kind(found.plate.medium) != _kind(meter.driver.nameplate.medium):
             return self.async_abort(reason="other_medium")
         meter.dossier.totals.start_over(time.time())
-        bus.store.engine.jumped(meter.id)  # also net counters, which have no totals
+        bus.store.engine.jumped(meter.id)  # also hour counters, which have no totals
         meter.dossier.memory, meter.dossier.contacts = {}, []
         options = {k: v for k, v in meter.data.items() if k not in _NOT_INHERITED}
         # The reload makes the new driver. The old one must not be given the new data.

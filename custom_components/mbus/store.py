@@ -3,11 +3,10 @@
 import asyncio
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from datetime import datetime
 import logging
 import math
-from typing import Any, Self
+from typing import Any
 
 from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
 from homeassistant.helpers.event import async_call_later
@@ -16,63 +15,13 @@ from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN
-from .meters.meter import Memory
-from .meters.reading import Register
+from .dossier import Dossier
 from .readout.engine import Engine
-from .readout.totals import Total, Totals
 
 _LOGGER = logging.getLogger(__name__)
 
 _VERSION = 1
 _SOON, _EVENTUALLY = 5, 900
-
-
-@dataclass(slots=True)
-class Dossier:
-    """What we remember about one meter."""
-
-    registers: dict[str, Register] = field(default_factory=dict)
-    totals: Totals = field(default_factory=Totals)
-    contacts: list[float] = field(default_factory=list)
-    """When a meter with a budget was read."""
-    memory: Memory = field(default_factory=dict)
-    reported: list[str] = field(default_factory=list)
-    """The faults for which an event has said that they were raised."""
-    tariff: Memory = field(default_factory=dict)
-    last_read: float | None = None
-    gaps: list[list[float]] = field(default_factory=list)
-    """The silences that the statistics have not been filled in for yet."""
-    imported: list[str] = field(default_factory=list)
-    """The counters whose past has been imported."""
-
-    def as_dict(self) -> dict[str, Any]:
-        """Return the stored form."""
-        return {
-            "registers": [register.as_dict() for register in self.registers.values()],
-            "totals": {key: total.as_dict() for key, total in self.totals.items()},
-            "contacts": self.contacts,
-            "memory": self.memory,
-            "reported": self.reported,
-            "tariff": self.tariff,
-            "last_read": self.last_read,
-            "gaps": self.gaps,
-            "imported": self.imported,
-        }
-
-    @classmethod
-    def from_dict(cls, stored: dict[str, Any]) -> Self:
-        """Read the stored form."""
-        return cls(
-            {row["key"]: Register.from_dict(row) for row in stored["registers"]},
-            Totals({k: Total.from_dict(row) for k, row in stored["totals"].items()}),
-            [float(at) for at in stored["contacts"]],
-            dict(stored["memory"]),
-            list(stored["reported"]),
-            dict(stored["tariff"]),
-            stored["last_read"] and float(stored["last_read"]),
-            [[float(start), float(end)] for start, end in stored["gaps"]],
-            list(stored["imported"]),
-        )
 
 
 class BusStore:

@@ -73,3 +73,12 @@ async def test_in_an_answer_that_arrives_twice(heat, user, bus, shown):
     bus.faults = [first_comes_third]
     await user.update(ENERGY)
     assert shown() == [90_000]
+
+
+@pytest.mark.parametrize("false", [0, HIGH])
+async def test_in_a_telegram_that_the_scan_has_not_seen(heat, user, shown, false):
+    answer_with(heat, false, 90_000)
+    heat.pages.insert(0, records({"04 13": 1}))
+    await user.add_bus(scan="secondary")
+    await user.wait(3600)
+    assert shown() == [90_000]

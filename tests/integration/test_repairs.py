@@ -58,6 +58,20 @@ async def test_a_replacement_keeps_the_entities_and_books_no_jump(
     assert len(warnings()) == 1  # that the old one is unavailable
 
 
+async def test_a_replaced_net_counter_books_no_jump(recorder_mock, user, bus):
+    net = "04 93 FC 0C"
+    bus.meters = [meter(N, f"{net} 10270000", primary=3)]
+    await user.add_bus()
+    await user.wait(900)
+    bus.meters = [new := meter(NEW, f"{net} 88130000", primary=3)]
+    await user.wait(1800)
+    await (await repair(user, "other_meter")).submit(next_step_id="replace")
+    await user.wait(900)
+    serve_records(new, f"{net} 86130000")
+    await user.wait(2 * 3600)
+    assert sum(await user.use(f"{VOLUME}_balance")) == pytest.approx(-0.002)
+
+
 async def test_a_stranger_can_be_added_as_new(user, bus):
     bus.meters = [meter(N, primary=3)]
     await user.add_bus()

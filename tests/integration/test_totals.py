@@ -122,3 +122,36 @@ async def test_a_leap_that_cannot_be_checked_at_once_waits_for_the_next_read(
         await user.update(ENERGY)
         assert user.state(ENERGY) == shown
         await user.wait(100)
+
+
+NET = "04 86 FC 0C"  # kWh, import less export
+
+
+@pytest.mark.parametrize(
+    ("counts", "shown", "use"),
+    [
+        pytest.param([89_998, 89_997], [90_000, 89_998, 89_997], -3, id="export"),
+        pytest.param([80_000, 80_000], [90_000, 80_000], -10_000, id="much export"),
+        pytest.param([0, 90_002], [90_000, 90_002], 2, id="one false zero"),
+        pytest.param([16_000_000, 90_002], [90_000, 90_002], 2, id="one false high"),
+        pytest.param([0, 0, -3], [90_000, 0, -3], -3, id="reset"),
+    ],
+)
+async def test_a_net_counter(recorder_mock, user, bus, counts, shown, use):
+    def page(count):
+        return bytes.fromhex(kwh(count).replace("04 06", NET))
+
+    bus.meters = [heat := meter(N, page(90_000).hex(), medium=0x04)]
+    await user.add_bus()
+    await user.set_options(N, interval=86400)
+    await user.wait(600)
+    net, rest = f"{ENERGY}_balance", iter(counts)
+    heat.pages = [lambda: page(next(rest, counts[-1]))]
+    states = [int(user.state(net))]
+    for _ in counts:
+        await user.update(net)
+        states.append(int(user.state(net)))
+        await user.wait(300)
+    assert list(dict.fromkeys(states)) == shown
+    await user.wait(3600)
+    assert sum(await user.use(net)) == use

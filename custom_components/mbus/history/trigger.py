@@ -12,6 +12,7 @@ from homeassistant.helpers.recorder import DATA_INSTANCE
 from ..bus.errors import BusError, InvalidError
 from ..const import CONF_HISTORY, DOMAIN
 from ..coordinator import BusCoordinator
+from ..meters.reading import Role
 from ..polled_meter import PolledMeter
 from ..readout.clock import HOUR
 from ..readout.schedule import DAY
@@ -65,7 +66,9 @@ class History:
     def _sensors(self, meter: PolledMeter) -> dict[str, str]:
         """Return the entity ids of a meter's counters that are in use, by key."""
         registry, found = er.async_get(self._hass), {}
-        for key in meter.dossier.totals:
+        for key, register in meter.dossier.registers.items():
+            if register.role is not Role.TOTAL or key not in meter.dossier.totals:
+                continue  # in a net counter's log, a reset looks like use
             entity_id = registry.async_get_entity_id(
                 Platform.SENSOR, DOMAIN, unique_id(meter, key)
             )

@@ -16,6 +16,7 @@ from .units import convert
 MAX_REGISTERS = 1000
 """A meter whose records never settle must fill neither the store nor the registry."""
 
+_GUARDED = (Role.TOTAL, Role.BALANCE)
 _BACKFLOW = 0.01
 """A fall of up to this share is real, such as water that ran backwards."""
 _LEAP = 4
@@ -74,9 +75,9 @@ class Total:
             self.value, self.rate = self.value * factor, self.rate * factor
             self.unit, self.before, self.doubted, self.left_at = unit, None, None, None
 
-    def leaps_to(self, value: float, now: float, step: float) -> bool:
-        """Return whether a rise is out of the ordinary. `step` is the resolution."""
-        return value - self.value > _LEAP * (self.rate * (now - self.at) + step)
+    def is_leap(self, change: float, now: float, step: float) -> bool:
+        """Return whether a change is out of the ordinary. `step` is the resolution."""
+        return change > _LEAP * (self.rate * (now - self.at) + step)
 
     def offer(self, value: float, now: float, *, leaps: bool) -> bool:
         """Take the value if it can be believed, and return whether it was taken."""
@@ -99,11 +100,28 @@ class Total:
         ):
             self._mend(self.left_at, now)  # it was no reset: the old count is back
             self.left_at = None
+        self._move(value, now, value - self.value)
+        return True
+
+    def offer_net(self, value: float, now: float, step: float, *, leaps: bool) -> bool:
+        """Do the same for a counter that runs both ways, so that a fall is use too."""
+        first, self.doubted = self.doubted, None
+        if self._was_overwritten(now, jumps=leaps):
+            self._mend(value, now)
+        elif leaps:
+            if first is None or not self._bears_out(first, value):
+                self.doubted = value
+                return False
+            if abs(first) + step < abs(self.value) * _BACKFLOW:  # it was zeroed
+                self._mend(first, now)
+        self._move(value, now, abs(value - self.value))
+        return True
+
+    def _move(self, value: float, now: float, use: float) -> None:
         if value != self.value:
             self.before = self.value
-        rate = (value - self.value) / max(now - self.at, 1)
+        rate = use / max(now - self.at, 1)
         self.value, self.at, self.rate = value, now, max(rate, self.rate * _FADING)
-        return True
 
     def _bears_out(self, first: float, value: float) -> bool:
         """Return whether a value has gone the way of the first, and not far beyond."""
@@ -145,6 +163,14 @@ def _runs_back_past_zero(old: float, new: float) -> bool:
 class Totals(dict[str, Total]):
     """The counters of one meter, by key."""
 
+    def meet(self, readings: Mapping[str, Reading], now: float) -> bool:
+        """Start the counters that are new, and return whether there were any."""
+        known = len(self)
+        for key, reading, value in _counters(readings):
+            if key not in self and len(self) < MAX_REGISTERS:
+                self[key] = Total(value, reading.register.unit, now)
+        return len(self) > known
+
     def leaps(self, readings: Mapping[str, Reading], now: float) -> dict[str, float]:
         """Return the values that leap, and that a second read should confirm."""
         return {
@@ -153,7 +179,7 @@ class Totals(dict[str, Total]):
             if (total := self.get(key))
             and _leaps(total, reading, value, now)
             and total.overwritten is None
-            and (total.doubted or 0) <= total.value
+            and (total.doubted is None or total.doubted <= total.value)
         }
 
     def doubt(self, values: Mapping[str, float]) -> None:
@@ -184,9 +210,7 @@ class Totals(dict[str, Total]):
         for key, reading, value in _counters(readings):
             if (total := self.get(key)) is None and len(self) < MAX_REGISTERS:
                 self[key] = Total(value, reading.register.unit, now)
-            elif total is None or not total.offer(
-                value, now, leaps=_leaps(total, reading, value, now)
-            ):
+            elif total is None or not _offer(total, reading, value, now):
                 result[key] = shown.get(key) or Reading(reading.register, None)
         return result
 
@@ -195,10 +219,23 @@ def _counters(readings: Mapping[str, Reading]) -> list[tuple[str, Reading, float
     return [
         (key, reading, float(reading.value))
         for key, reading in readings.items()
-        if reading.register.role is Role.TOTAL and isinstance(reading.value, Decimal)
+        if reading.register.role in _GUARDED and isinstance(reading.value, Decimal)
     ]
 
 
 def _leaps(total: Total, reading: Reading, value: float, now: float) -> bool:
     total.convert(reading.register.unit)
-    return total.leaps_to(value, now, 10.0 ** -(reading.register.decimals or 0))
+    change = value - total.value
+    is_net = reading.register.role is Role.BALANCE
+    return total.is_leap(abs(change) if is_net else change, now, _step(reading))
+
+
+def _offer(total: Total, reading: Reading, value: float, now: float) -> bool:
+    leaps = _leaps(total, reading, value, now)
+    if reading.register.role is Role.BALANCE:
+        return total.offer_net(value, now, _step(reading), leaps=leaps)
+    return total.offer(value, now, leaps=leaps)
+
+
+def _step(reading: Reading) -> float:
+    return 10.0 ** -(reading.register.decimals or 0)
