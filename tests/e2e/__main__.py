@@ -21,6 +21,7 @@ from simulator.serving import serve_tcp
 from simulator.usage import Clock, Usage
 
 SECOND = 1000
+SLOW_SCAN = 5 * 60  # on a busy machine, late answers make it ask everything again
 FIRST_STATISTICS = 8 * 60  # the recorder compiles every five minutes
 COMPLAINT = re.compile(
     r"^\S+ \S+ (WARNING|ERROR|CRITICAL) .*?(?=^\d{4}-|\Z)", re.MULTILINE | re.DOTALL
@@ -50,7 +51,7 @@ async def add_bus(page, url):
     await expect(page.get_by_text("Meters found:")).to_be_visible()
     await expect(
         page.get_by_text("Kamstrup MULTICAL 603 · Heat meter · 71000270")
-    ).to_be_visible()
+    ).to_be_visible(timeout=SLOW_SCAN * SECOND)
     await page.get_by_role("button", name="Submit").click()
     await page.get_by_role("button", name=re.compile("finish", re.IGNORECASE)).click()
 
