@@ -13,7 +13,8 @@ from typing import Any
 
 from homeassistant import bootstrap, runner
 from homeassistant.config_entries import ConfigEntry, ConfigSubentryData
-from homeassistant.core import HomeAssistant
+from homeassistant.const import EVENT_RECORDER_5MIN_STATISTICS_GENERATED
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.recorder import get_instance
 from homeassistant.setup import async_setup_component
@@ -23,7 +24,8 @@ from demo import server
 from . import building
 from .holds import Hold, Holds
 
-_ROUNDS, _IDLE, _REGISTRIES_SAVED = 2, 5, 15
+# As many reads on each bus, so that both bear their share of the garbage collections.
+_READS, _IDLE, _REGISTRIES_SAVED = 3000, 5, 15
 _PATIENCE = 600
 
 
@@ -77,10 +79,6 @@ class _Run:
     def _meters(self) -> list[Any]:
         return list(self._entry.runtime_data.meters.values())
 
-    @property
-    def _reads(self) -> int:
-        return sum(len(meter.efforts) for meter in self._meters)
-
     async def _until(self, phase: str, is_done: Callable[[], bool]) -> None:
         async with asyncio.timeout(_PATIENCE):
             await asyncio.sleep(0)  # for our own step, which has no part in it
@@ -98,20 +96,38 @@ class _Run:
 
     async def _poll(self, phase: str) -> None:
         """Make every meter due, and wait until each is read or has failed."""
-        wanted = self._reads + len(self._meters)
+        start = time.time()
         for meter in self._meters:
             meter.schedule.slot = 0
         self._hass.loop.call_soon(self._entry.runtime_data.async_poll_soon)
         await self._until(
-            phase, lambda: self._reads >= wanted or all(m.error for m in self._meters)
+            phase,
+            lambda: all(m.error or m.dossier.last_read > start for m in self._meters),
         )
 
-    async def _cpu_a_round(self, idle_share: float) -> float:
-        cpu, start = time.process_time(), time.monotonic()
-        for _ in range(_ROUNDS):
+    async def _warm_up(self) -> None:
+        """Wait for the recorder to size its caches, as it does every five minutes."""
+        compiled = asyncio.Event()
+        self._hass.bus.async_listen_once(
+            EVENT_RECORDER_5MIN_STATISTICS_GENERATED, callback(lambda _: compiled.set())
+        )
+        await self._until("statistics", compiled.is_set)
+        await self._until(
+            "statistics", lambda: all(m.dossier.imported for m in self._meters)
+        )
+        await asyncio.sleep(_REGISTRIES_SAVED)
+        await self._poll("polling")
+
+    async def _cpu_a_round(self, idle_share: float) -> dict[str, float]:
+        rounds = _READS // len(self._meters)
+        cpu, loop, start = time.process_time(), time.thread_time(), time.monotonic()
+        for _ in range(rounds):
             await self._poll("polling")
         idle = idle_share * (time.monotonic() - start)
-        return (time.process_time() - cpu - idle) / _ROUNDS
+        return {
+            "cpu": (time.process_time() - cpu - idle) / rounds,
+            "loop": (time.thread_time() - loop - idle) / rounds,
+        }
 
     async def _others_touched(self) -> int:
         """Read one meter, and count the other meters' entities that are written."""
@@ -144,9 +160,9 @@ class _Run:
         self._holds.take()
         await entries.async_add(entry)
         await self._until("first set-up", all_read)
-        await asyncio.sleep(_REGISTRIES_SAVED)
+        await self._warm_up()
         figures = {
-            "cpu": await self._cpu_a_round(idle_share),
+            **await self._cpu_a_round(idle_share),
             "memory": _megabytes() - memory,
             "entities": len(self._hass.states.async_all()),
             "others touched": await self._others_touched(),

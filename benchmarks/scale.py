@@ -21,7 +21,8 @@ def _measure(python: str, how_many: int) -> Any:
     figures = json.loads(done.stdout)
     print(
         f"{how_many} meters, {figures['entities']} states: {figures['cpu']:.2f} s of "
-        f"CPU a round, {figures['memory']:.0f} MB, longest garbage collection "
+        f"CPU a round, {figures['loop']:.2f} s of it in the event loop, "
+        f"{figures['memory']:.0f} MB, longest garbage collection "
         f"{figures['collection'] * 1000:.0f} ms"
     )
     for phase, (seconds, function) in figures["holds"].items():
@@ -37,5 +38,5 @@ def main() -> None:
         python = str(_PROJECT / ".venv-demo" / "bin" / "python")
     few, many = _measure(python, FEW), _measure(python, MANY)
     print(f"{MANY} against {FEW} meters")
-    for cost in ("cpu", "memory"):
+    for cost in ("cpu", "loop", "memory"):
         print(verdict(cost, many[cost] / few[cost], GROWTH_TARGET))
