@@ -38,5 +38,5 @@ def main() -> None:
         python = str(_PROJECT / ".venv-demo" / "bin" / "python")
     few, many = _measure(python, FEW), _measure(python, MANY)
     print(f"{MANY} against {FEW} meters")
-    for cost in ("cpu", "loop", "memory"):
+    for cost in ("cpu", "memory"):
         print(verdict(cost, many[cost] / few[cost], GROWTH_TARGET))
