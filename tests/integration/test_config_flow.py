@@ -254,6 +254,22 @@ async def test_rescan_errors(user, bus):
     assert (await user.open_options("12345678"))["step_id"] == "reconfigure"
 
 
+async def test_a_bus_that_stops_while_a_number_is_typed(user, bus):
+    bus.meters = [meter("12345678")]
+    await user.add_bus()
+    dialog = await (await user.open_subentry()).submit(scan="manual")
+    await user.stop()
+    bus.meters.append(meter("22222222"))
+    await dialog.submit(number="22222222")
+    assert dialog["errors"] == {"base": "cannot_connect"}
+
+    await user.restart()
+    await dialog.submit(scan="manual")
+    await (await dialog.submit(number="22222222")).accept_defaults()
+    await user.wait(10)
+    assert user.shown("22222222") == {"Volume": "12.345 m³"}
+
+
 async def test_removing_a_meter_leaves_the_others(user, bus, warnings):
     bus.meters = [meter("12345678"), removed := meter("22222222")]
     await user.add_bus()

@@ -10,6 +10,7 @@ from modbus_connection import ModbusSerialParams
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
+from custom_components.mbus.flows.typed import parse_host
 from simulator.diz import Diz
 from simulator.modbus import serve_modbus, serve_modbus_pty
 from simulator.usage import Usage
@@ -84,6 +85,13 @@ async def test_modbus_tcp(user, line, diz, host, reported_after):
         dialog = await (await user.open_reconfigure()).submit(host="no host:x")
         assert dialog["errors"] == {"host": "invalid_device"}
         await user.hass.config_entries.async_unload(user.entry.entry_id)
+
+
+@pytest.mark.parametrize(
+    ("typed", "port"), [("fd00::7", 502), ("[FD00::7]", 502), ("[fd00::7]:5020", 5020)]
+)
+def test_the_colons_of_an_ipv6_address_are_no_port(typed, port):
+    assert parse_host(typed, 502) == ("fd00::7", port)
 
 
 async def test_what_the_dialog_says_when_no_diz_answers(user, line, modbus_url):

@@ -1,7 +1,7 @@
 """Another master on a bus that Home Assistant owns."""
 
 import asyncio
-from contextlib import asynccontextmanager
+from contextlib import ExitStack, asynccontextmanager, closing
 import socket
 
 import pytest
@@ -118,6 +118,31 @@ async def test_a_concentrator_serves_derived_values_and_starts_a_scan(user, bus,
     await user.wait(120)
     assert user.shown("22222222") == {"Volume": "12.345 m³"}
     assert await read(port, "22222222") == [[12.345]]
+
+
+async def test_a_master_behind_a_second_converter(user, bus, port):
+    bus.meters = [meter(N)]
+    await user.add_bus()
+    links = []
+    with ExitStack() as stack:
+        server = await asyncio.start_server(
+            lambda reader, writer: links.append(
+                (reader, stack.enter_context(closing(writer)))
+            ),
+            "127.0.0.1",
+            port,
+        )
+        stack.callback(server.close)
+        share = await user.add("share", advanced={"device": f"127.0.0.1:{port}"})
+        assert share.title == f"Share socket://127.0.0.1:{port}"
+        await user.wait(1)
+        reader, writer = links[-1]  # the first was the dialog's trial
+        writer.write(bytes(requests.select(Address(N))))
+        assert await asyncio.wait_for(reader.read(300), 1) == b"\xe5"
+        writer.write(bytes(requests.request_data(SELECTED, fcb=True)))
+        answer = decode(await asyncio.wait_for(reader.read(300), 1))
+        assert [record.value for record in answer.records] == [12.345]
+        await user.remove(share)
 
 
 async def test_ports_that_cannot_be_used(user, bus, port):
