@@ -140,7 +140,8 @@ class _Key(_Repair):
                     )
                     return self.async_create_entry(data={})
                 errors[CONF_KEY] = "key_wrong"
-        return self._form("key", forms.KEY, errors)
+        schema = self.add_suggested_values_to_schema(forms.KEY, user_input)
+        return self._form("key", schema, errors)
 
 
 class _Clock(_Repair):

@@ -108,6 +108,8 @@ async def test_a_missing_or_wrong_key(user, bus):
     dialog = await repair(user, "key")
     for text, error in (("12", "invalid_key"), ("00" * 16, "key_wrong")):
         assert (await dialog.submit(key=text))["errors"] == {"key": error}
+        (field,) = dialog["data_schema"].schema
+        assert field.description == {"suggested_value": text}
     await dialog.submit(key=KEY.hex(" "))
     await user.wait(10)
     assert (user.state(VOLUME), user.issues()) == ("12.345", {})
