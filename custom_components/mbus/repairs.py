@@ -3,7 +3,11 @@
 import time
 from typing import Any
 
-from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
+from homeassistant.components.repairs import (
+    RepairsFlow,
+    RepairsFlowContext,
+    RepairsFlowResult,
+)
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
@@ -22,6 +26,7 @@ from .const import (
 )
 from .coordinator import BusCoordinator
 from .flows import forms
+from .flows.steps import FormSteps
 from .flows.typed import parse_key
 from .issues import CLOCK, KEY, OTHER_METER
 from .lines.line import Found
@@ -33,7 +38,7 @@ from .registry import async_add_meter, async_hand_over, new_meters
 _NOT_INHERITED = (CONF_ALLOW_SERVICE, CONF_KEY, CONF_MODEL)
 
 
-class _Repair(RepairsFlow):
+class _Repair(FormSteps[RepairsFlowContext, RepairsFlowResult, str], RepairsFlow):
     """A dialog about one meter, whose bus may be reloaded while it is open."""
 
     def _target(self) -> tuple[BusCoordinator, PolledMeter] | None:
@@ -45,19 +50,9 @@ class _Repair(RepairsFlow):
         return meter and (entry.runtime_data, meter)
 
     @property
-    def _texts(self) -> dict[str, str] | None:
+    def _texts(self) -> dict[str, str]:
         issue = ir.async_get(self.hass).async_get_issue(DOMAIN, self.issue_id)
-        return issue.translation_placeholders if issue else None
-
-    def _form(
-        self, step_id: str, schema: vol.Schema, errors: dict[str, str], **texts: str
-    ) -> RepairsFlowResult:
-        return self.async_show_form(
-            step_id=step_id,
-            data_schema=schema,
-            errors=errors,
-            description_placeholders=(self._texts or {}) | texts,
-        )
+        return (issue.translation_placeholders if issue else None) or {}
 
 
 class _OtherMeter(_Repair):
@@ -140,8 +135,7 @@ class _Key(_Repair):
                     )
                     return self.async_create_entry(data={})
                 errors[CONF_KEY] = "key_wrong"
-        schema = self.add_suggested_values_to_schema(forms.KEY, user_input)
-        return self._form("key", schema, errors)
+        return self._form("key", forms.KEY, user_input, errors, **self._texts)
 
 
 class _Clock(_Repair):
@@ -156,13 +150,13 @@ class _Clock(_Repair):
         if (target := self._target()) is None:
             return self.async_abort(reason="gone")
         if user_input is None:
-            return self._form("confirm", vol.Schema({}), {})
+            return self._form("confirm", vol.Schema({}), None, {}, **self._texts)
         try:
             await async_change(*target, "set_clock", clock_of(target[1]))
         except HomeAssistantError as error:
-            reason = target[0].names.error(error)
+            texts = self._texts | {"reason": target[0].names.error(error)}
             return self._form(
-                "confirm", vol.Schema({}), {"base": "failed"}, reason=reason
+                "confirm", vol.Schema({}), None, {"base": "failed"}, **texts
             )
         return self.async_create_entry(data={})
 
