@@ -21,9 +21,14 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture
-async def clock(freezer):
+async def clock(freezer, monkeypatch):
     """Make every wait on the event loop take no real time."""
     freezer.move_to("2026-11-04 10:02:10+00:00")
+    # Home Assistant shifts each coordinator's polls by a random part of a second.
+    monkeypatch.setattr(
+        "homeassistant.helpers.update_coordinator.randint",
+        lambda least, most: (least + most) // 2,
+    )
     return VirtualTime(lambda: time.monotonic(), freezer.tick)  # noqa: PLW0108
 
 

@@ -217,6 +217,7 @@ async def test_a_meter_without_a_clock(user, diz, add):
 async def test_a_poll_is_three_requests_with_pauses_and_no_write(user, line, diz, add):
     diz.registers[0x0236] = (-150).to_bytes(4, signed=True)
     await add()
+    await user.wait(10)  # until between two scheduled polls
     assert not written(line)
     line.packets.clear()
     loop = asyncio.get_running_loop()
