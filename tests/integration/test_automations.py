@@ -107,6 +107,33 @@ async def test_a_403_lacks_the_upper_bits(user, bus):
     assert user.attributes(PROBLEM)["faults"] == ["info_bit_28", "temporary_error"]
 
 
+EMH_ERRORS = [
+    (0x01, ["program_checksum"]),
+    (0x02, ["parameter_checksum"]),
+    (0x04, ["edit_data_checksum"]),
+    (0x08, ["backup_checksum"]),
+    (0x10, ["calibration_checksum"]),
+    (0x80, ["error_flag_7"]),
+]
+
+
+@pytest.mark.parametrize(("code", "faults"), EMH_ERRORS)
+async def test_the_error_bits_of_a_dcli(user, dcli, code, faults):
+    dcli.registers["01fd17"] = code
+    await user.add_bus()
+    problem = f"binary_sensor.electricity_meter_{N}_problem"
+    assert (user.state(problem), user.attributes(problem)["faults"]) == ("on", faults)
+
+
+@pytest.mark.parametrize(("code", "faults"), EMH_ERRORS)
+async def test_the_error_bits_of_a_diz(user, line, modbus_url, code, faults):
+    line.meters = [diz := Diz()]
+    diz.registers[0x0199] = code.to_bytes(2)
+    await user.add_bus("modbus", device=modbus_url, address=1)
+    problem = f"binary_sensor.electricity_meter_{diz.number}_problem"
+    assert (user.state(problem), user.attributes(problem)["faults"]) == ("on", faults)
+
+
 async def test_the_standards_status_and_error_flags(user, bus):
     bus.meters = [meter(N, "02 FD17 0201", medium=0x04, status=0x44)]
     await user.add_bus()

@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import AsyncExitStack
+from datetime import datetime
 from itertools import pairwise
 import json
 import time
@@ -137,6 +138,16 @@ async def test_the_failure_rate(user, bus, water):
         1,
         2,
     )
+
+
+async def test_the_last_good_read_outlasts_a_silence(all_enabled, user, water):
+    await user.add_bus()
+    await user.wait(HOUR)
+    answered, water.silent = water.reads[-1], True
+    await user.wait(HOUR)
+    assert user.state(VOLUME) == "unavailable"
+    shown = datetime.fromisoformat(user.state(f"sensor.water_meter_{N}_last_read"))
+    assert shown.timestamp() == pytest.approx(answered, abs=2)
 
 
 async def test_a_budget_holds_against_requests_repeats_and_restarts(user, bus, water):
